@@ -17,12 +17,25 @@ type Target struct {
 	Role    Role   `json:"role"`
 	Name    string `json:"name,omitempty"`
 	Address string `json:"address"`
+	// Enrolment keeps calls off the open connections to a machine that had the name before.
+	Enrolment string `json:"-"`
 }
 
 // Client calls other members. It is safe for concurrent use.
-type Client struct{ transport *http.Transport }
+type Client struct {
+	config    *tls.Config
+	transport *http.Transport
+	lines     lines
+}
 
-type addressKey struct{}
+const (
+	dialTimeout   = 5 * time.Second
+	idleTimeout   = time.Minute
+	idlePerTarget = 64
+	readBuffer    = 16 << 10
+)
+
+type targetKey struct{}
 
 // NewClient returns a client that shows credentials. If accept is not nil, it has the last
 // word on each server that is connected to.
@@ -56,30 +69,50 @@ func NewStranger(fingerprint [sha256.Size]byte) *Client {
 
 func newClient(config *tls.Config) *Client {
 	config.MinVersion = tls.VersionTLS13
-	dialer := &net.Dialer{Timeout: 5 * time.Second}
-	return &Client{&http.Transport{
-		TLSClientConfig: config,
-		DialContext: func(ctx context.Context, network, _ string) (net.Conn, error) {
-			address, _ := ctx.Value(addressKey{}).(string)
-			return dialer.DialContext(ctx, network, address)
+	c := &Client{config: config}
+	c.transport = &http.Transport{
+		DialTLSContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
+			to, _ := ctx.Value(targetKey{}).(Target)
+			conn, err := c.dial(ctx, to)
+			if err != nil {
+				return nil, err
+			}
+			return conn, nil
 		},
-		TLSHandshakeTimeout:   5 * time.Second,
 		ExpectContinueTimeout: 30 * time.Second,
-		IdleConnTimeout:       time.Minute,
-		MaxIdleConnsPerHost:   64,
-		ReadBufferSize:        16 << 10,
+		IdleConnTimeout:       idleTimeout,
+		MaxIdleConnsPerHost:   idlePerTarget,
+		ReadBufferSize:        readBuffer,
 		DisableCompression:    true,
-	}}
+	}
+	return c
+}
+
+func (c *Client) dial(ctx context.Context, to Target) (*tls.Conn, error) {
+	dialer := tls.Dialer{NetDialer: &net.Dialer{Timeout: dialTimeout}, Config: c.config.Clone()}
+	dialer.Config.ServerName = Identity{Role: to.Role, Name: to.Name}.hostName()
+	conn, err := dialer.DialContext(ctx, "tcp", to.Address)
+	if err != nil {
+		return nil, err
+	}
+	return conn.(*tls.Conn), nil
 }
 
 // Do sends a request, of whose URL only the path counts, and never follows a redirect.
 func (c *Client) Do(to Target, r *http.Request) (*http.Response, error) {
-	r = r.WithContext(context.WithValue(r.Context(), addressKey{}, to.Address))
+	if r.Method == http.MethodGet && r.Body == nil {
+		return c.get(to, r)
+	}
+	r = r.WithContext(context.WithValue(r.Context(), targetKey{}, to))
 	target := *r.URL
-	target.Scheme, target.Host = "https", Identity{Role: to.Role, Name: to.Name}.hostName()
+	// The transport keeps connections by this name.
+	target.Scheme, target.Host = "https", Identity{Role: to.Role, Name: to.Name + " " + to.Enrolment}.hostName()
 	r.URL = &target
 	return c.transport.RoundTrip(r)
 }
 
 // Hangup closes idle connections, so that the next call verifies both sides afresh.
-func (c *Client) Hangup() { c.transport.CloseIdleConnections() }
+func (c *Client) Hangup() {
+	c.transport.CloseIdleConnections()
+	c.lines.closeAll()
+}

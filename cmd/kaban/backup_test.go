@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"testing"
 
+	"kaban/internal/await"
 	"kaban/internal/davtest"
 )
 
@@ -64,4 +65,22 @@ func TestBackupWipeRestore(t *testing.T) {
 	if permitted := checkTable(restored, referenceSchool, referenceTable(), true, restored.onNode); permitted != 149 {
 		t.Errorf("%d pairs were permitted", permitted)
 	}
+}
+
+func TestRestoredCopyStaysApartFromItsRunningOriginal(t *testing.T) {
+	b, file := startSmallBed(t), filepath.Join(t.TempDir(), "school.backup")
+	b.addNode("spare", "testbed", "node", "--today", "2019-12-14")
+	b.run("backup", file)
+	b.run("policy", "publish", "../../policies", "--yes")
+
+	copied := folder{t, t.TempDir()}
+	copied.run("restore", file)
+	copied.serve()
+	await.Until(t, "the copy's nodes to meet", func() bool { return copied.node("spare").Members >= 5 })
+	for _, node := range copied.status().Nodes {
+		if node.PolicyVersion != 1 || node.Members > 5 || node.URL == b.node(node.Name).URL {
+			t.Errorf("in the copy: %+v", node)
+		}
+	}
+	b.viaGateway("sato", "hana").Get("ePortfolio/作文.txt").Reads(scored)
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -66,6 +67,19 @@ func TestOnNeo4j(t *testing.T) {
 		b.viaGateway("sato", "ken").Get("Record/2018/math/a.txt").Is(404)
 	})
 
+	t.Run("a sealed copy outlasts a wrong node in the graph", func(t *testing.T) {
+		server.Wipe(t)
+		b := startSmallBed(t, "--graph", server.URL())
+		b.kill("hana")
+		sealed := filepath.Join(b.dir, "nodes", "hana", "sealed")
+		check(t, os.CopyFS(sealed, os.DirFS(writeFiles(t, "hana", "")))) // as a crash during a move leaves it
+		server.Run(t, `MATCH (s:Student {id: 'hana'}) SET s.node = 'hanna'`)
+		node := b.start("testbed", "node", "--name", "hana", "--today", "2019-12-14")
+		node.await(t, "it says why", func() bool { return strings.Contains(node.output(), "stays sealed") })
+		server.Run(t, `MATCH (s:Student {id: 'hana'}) SET s.node = 'hana'`)
+		await.Until(t, "the file", func() bool { return b.onNode("sato", "hana").Get("ePortfolio/作文.txt").Body == scored })
+	})
+
 	t.Run("a node with many students follows the roster", func(t *testing.T) {
 		server.Wipe(t)
 		f := newSchool(t, "--graph", server.URL())
@@ -87,5 +101,12 @@ func TestOnNeo4j(t *testing.T) {
 		f.run("roster", "import", "--yes", writeFiles(t, "relations.csv", header+"s10,belong,n1,2020-04-01,2021-03-31\n"))
 		await.Until(t, "the relation to end", func() bool { return c.Get("s10/Personal/a").Status == 404 })
 		c.Lists("", slices.Delete(folders, 1, 2)...)
+
+		backup := filepath.Join(t.TempDir(), "backup")
+		f.run("backup", backup)
+		folder{t, t.TempDir()}.fails("the original may still be using it", "restore", backup)
+		server.Run(t, `MATCH (:Student {id: 's11'})-[r:belong]->() SET r.to = date('2019-01-01')`)
+		f.run("account", "disable", "sato") // though the roster cannot be exported now
+		await.Until(t, "the account to close", func() bool { return c.Get("hana/").Status == 401 })
 	})
 }

@@ -73,6 +73,18 @@ func TestInstallationFromScratchWithRenewalAndRevocation(t *testing.T) {
 	}
 }
 
+func TestReplacementOfARunningNodeGetsItsRequests(t *testing.T) {
+	b := startSmallBed(t)
+	b.addNode("spare", "testbed", "node", "--today", "2019-12-14")
+	old := b.node("spare").URL
+	b.addNode("spare", "testbed", "node", "--today", "2019-12-14")
+	b.run("repo", "move", "hana", "spare")
+	b.at(b.node("spare").URL+"/students/hana/", "sato").Get("ePortfolio/作文.txt").Reads(scored)
+	if b.node("spare").URL == old {
+		t.Error("the gateway still names the machine that was replaced")
+	}
+}
+
 func TestMoveCarriesFilesDatesPropertiesLocksAndHistory(t *testing.T) {
 	b := startSmallBed(t)
 	c := b.viaGateway("sato", "hana")

@@ -201,6 +201,7 @@ func sharing(b *bed) {
 	}
 	own.Put("shared.txt", "a draft").Is(201)
 	own.Put("shared.txt", scored).Is(204)
+	ken.get("/web/browse", "path", file).Has(`<option value="sato">`).Lacks(`<option value="officer">`)
 	share("hana", "2019-12-20", "whole").Is(400)
 	share("officer", "2019-12-13", "whole").Is(400)
 	b.onNode("sato", "ken").Raw("PUT", own.URL("shared.txt")+"?share=officer&until=2019-12-20", "").Is(403)

@@ -13,10 +13,12 @@ import (
 	"slices"
 
 	"kaban/enforce/graph"
+	"kaban/internal/boltdb"
 	"kaban/internal/durable"
 	"kaban/node/internal/api"
 	"kaban/node/internal/archive"
 	"kaban/node/internal/home"
+	"kaban/node/internal/registry"
 	"kaban/node/settings"
 )
 
@@ -97,8 +99,12 @@ func Unpack(ctx context.Context, from io.Reader, dir string, values map[string]s
 	if err != nil {
 		return nil, totals, err
 	}
-	if err := fill(ctx, dir, s, contents); err != nil {
-		return nil, totals, fmt.Errorf("%w; --graph= restores into the embedded graph", err)
+	_, named := values["graph"] // else it is the original's, which may still be in use
+	if err := fill(ctx, dir, s, contents, named); err != nil {
+		return nil, totals, fmt.Errorf("%w; --graph URL restores into another database, and --graph= into the embedded graph", err)
+	}
+	if nodes, err = estrange(dir); err != nil {
+		return nil, totals, err
 	}
 	for _, student := range contents.Students {
 		if !slices.Contains(nodes, student.Node) {
@@ -106,4 +112,26 @@ func Unpack(ctx context.Context, from io.Reader, dir string, values map[string]s
 		}
 	}
 	return nodes, totals, errors.Join(os.Remove(string(exported)), durable.SyncDir(os.Open(string(home.Gateway(dir)))))
+}
+
+// estrange keeps a restored copy and its original, if that still runs, from taking each other
+// for members. It returns the nodes that were.
+func estrange(dir string) (members []string, err error) {
+	trust, err := home.ReadTrust(dir)
+	if err != nil {
+		return nil, err
+	}
+	state, err := boltdb.Open(home.Gateway(dir).State(), home.StateFormat)
+	if err != nil {
+		return nil, err
+	}
+	defer state.Close()
+	known := registry.Registry{DB: state}
+	nodes, err := known.Nodes()
+	for _, node := range nodes {
+		if node.Enrolment != "" {
+			members, err = append(members, node.Name), errors.Join(err, known.Revoke(node.Name))
+		}
+	}
+	return members, errors.Join(err, writeNewTrust(dir, trust.Cluster.Policy))
 }

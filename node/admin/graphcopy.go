@@ -46,13 +46,15 @@ func CopyGraph(ctx context.Context, dir string, from, to settings.Settings) (gra
 	if err != nil {
 		return contents, err
 	}
-	if err := fill(ctx, dir, to, contents); err != nil {
+	if err := fill(ctx, dir, to, contents, true); err != nil {
 		return contents, fmt.Errorf("the installation stays on %s: %w", graphs.Name(from), err)
 	}
 	return contents, settings.Save(dir, map[string]string{"graph": to.Graph, "graph-user": to.GraphUser, "graph-password": to.GraphPassword})
 }
 
-func fill(ctx context.Context, dir string, to settings.Settings, contents graph.Contents) error {
+// fill puts contents into an empty graph. If resuming, that may also hold just these contents,
+// as after an interrupted attempt.
+func fill(ctx context.Context, dir string, to settings.Settings, contents graph.Contents, resuming bool) error {
 	if file := home.Gateway(dir).Graph(); to.Graph == "" { // set aside the copy that was left behind
 		err := os.Rename(file, file+time.Now().UTC().Format(".before-20060102T150405.000"))
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -64,10 +66,12 @@ func fill(ctx context.Context, dir string, to settings.Settings, contents graph.
 		return err
 	}
 	defer target.Close()
-	// A conflict is harmless if an interrupted copy had got this far: the comparison tells.
 	importErr := target.Import(ctx, contents)
 	if importErr != nil && !errors.Is(importErr, graph.ErrConflict) {
 		return importErr
+	}
+	if importErr != nil && !resuming {
+		return fmt.Errorf("%s is not empty, and the original may still be using it", graphs.Name(to))
 	}
 	copied, err := target.Export(ctx)
 	switch {

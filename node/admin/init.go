@@ -30,19 +30,23 @@ func Init(dir string, values map[string]string) error {
 	if _, err := settings.Load(dir, values); err != nil {
 		return err
 	}
-	authority, err := peer.NewAuthority()
+	policyKey, signingKey, err := ed25519.GenerateKey(nil)
 	if err != nil {
 		return err
 	}
-	policyKey, signingKey, err := ed25519.GenerateKey(nil)
+	if err := errors.Join(settings.Save(dir, values), home.SigningKey(dir).Write(signingKey)); err != nil {
+		return err
+	}
+	return writeNewTrust(dir, policyKey) // last, as that file is what makes the folder an installation
+}
+
+// writeNewTrust gives the gateway keys that no member has yet.
+func writeNewTrust(dir string, policyKey ed25519.PublicKey) error {
+	authority, err := peer.NewAuthority()
 	if err != nil {
 		return err
 	}
 	gossipKey := make([]byte, 32)
 	_, _ = rand.Read(gossipKey) // never fails
-	if err := errors.Join(settings.Save(dir, values), home.SigningKey(dir).Write(signingKey)); err != nil {
-		return err
-	}
-	// Last, as this file is what makes the folder an installation.
 	return home.Gateway(dir).Trust().Write(home.Trust{Authority: authority, Cluster: home.ClusterKeys{Gossip: gossipKey, Policy: policyKey}})
 }

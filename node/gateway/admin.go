@@ -13,9 +13,9 @@ import (
 
 	"kaban/cluster/peer"
 	"kaban/enforce/graph"
-	"kaban/node/gateway/internal/registry"
 	"kaban/node/internal/api"
 	"kaban/node/internal/graphs"
+	"kaban/node/internal/registry"
 	"kaban/node/internal/server"
 )
 

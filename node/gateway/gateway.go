@@ -20,12 +20,12 @@ import (
 	"kaban/enforce/graph"
 	"kaban/internal/boltdb"
 	"kaban/internal/fresh"
-	"kaban/node/gateway/internal/registry"
 	"kaban/node/gateway/internal/tree"
 	"kaban/node/internal/auth"
 	"kaban/node/internal/chain"
 	"kaban/node/internal/graphs"
 	"kaban/node/internal/home"
+	"kaban/node/internal/registry"
 	"kaban/node/internal/server"
 	"kaban/node/settings"
 )

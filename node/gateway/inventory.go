@@ -7,8 +7,8 @@ import (
 
 	"kaban/cluster/peer"
 	"kaban/davfs"
-	"kaban/node/gateway/internal/registry"
 	"kaban/node/internal/api"
+	"kaban/node/internal/registry"
 )
 
 func (g *gateway) inventory(ctx context.Context, _ peer.Identity, ids []string) (map[string][]davfs.Listed, error) {

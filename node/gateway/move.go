@@ -14,8 +14,8 @@ import (
 	"kaban/cluster/peer"
 	"kaban/enforce/graph"
 	"kaban/internal/boltdb"
-	"kaban/node/gateway/internal/registry"
 	"kaban/node/internal/api"
+	"kaban/node/internal/registry"
 )
 
 // A move is open while it copies, which only memory records, and then from its commitment
@@ -23,6 +23,10 @@ import (
 // move, and one after it completes the move. The nodes' side is in package host.
 
 const commitments = boltdb.Table[commitment]("moves") // by student
+
+// holders are the nodes on which a move last saw each repository. The graph alone is no reason
+// to drop a copy: it can be edited by hand.
+const holders = boltdb.Table[string]("holders") // by student
 
 type commitment struct {
 	ID      string `json:"id"`
@@ -64,8 +68,13 @@ func (g *gateway) moveState(ctx context.Context, node peer.Identity, student str
 	if found {
 		state.Open = committed.ID
 	}
+	holder, _, err := holders.Read(g.state, student)
+	if err != nil {
+		return state, err
+	}
 	slice, err := g.graph.Slice(ctx, student)
 	state.Yours = slice.Student.Node == node.Name
+	state.Elsewhere = !state.Yours && holder != "" && slice.Student.Node == holder
 	return state, err
 }
 
@@ -126,6 +135,9 @@ func (g *gateway) carry(ctx context.Context, move commitment, from, to registry.
 		return moved, err
 	}
 	defer stream.Close()
+	if err := holders.Write(g.state, move.Student, from.Name); err != nil {
+		return moved, err
+	}
 	receipt, err := g.client.Post(ctx, to.Target(), api.ReceivePath+step, stream)
 	if err != nil {
 		return moved, err
@@ -137,13 +149,15 @@ func (g *gateway) carry(ctx context.Context, move commitment, from, to registry.
 
 func (g *gateway) complete(ctx context.Context, move commitment) error {
 	head, err := g.graph.Place(ctx, move.Student, move.From, move.To)
-	if err != nil && !errors.Is(err, graph.ErrConflict) { // a conflict is an earlier attempt that got through
+	if err != nil && !errors.Is(err, graph.ErrConflict) { // a conflict is an earlier attempt that got through, or an edit
 		return err
 	}
 	g.slices.Forget(move.Student)
 	g.member.Announce(head.Revision)
 	g.Log.Info("a repository has moved", "from", move.From, "to", move.To)
-	return g.state.Update(func(tx *bbolt.Tx) error { return commitments.Delete(tx, move.Student) })
+	return g.state.Update(func(tx *bbolt.Tx) error {
+		return errors.Join(holders.Put(tx, move.Student, move.To), commitments.Delete(tx, move.Student))
+	})
 }
 
 // settle spares the nodes the second that they would take to ask by themselves.

@@ -85,6 +85,10 @@ func (p forPages) Person(ctx context.Context, id string) (web.Person, error) {
 	if err == nil {
 		person := web.Person{Known: true, IsStudent: true, Name: slice.Student.Name}
 		for _, path := range slice.Paths {
+			// A student is not told of next year's teachers, or of who reads their application.
+			if shared, _ := path.Shared(); path.Kind == graph.Manage || shared.From > p.g.calendar.DateOf(p.g.Now()) {
+				continue
+			}
 			if !slices.ContainsFunc(person.Teachers, func(t graph.Teacher) bool { return t.ID == path.Teacher.ID }) {
 				person.Teachers = append(person.Teachers, path.Teacher)
 			}

@@ -10,8 +10,8 @@ import (
 
 	"kaban/enforce/graph"
 	"kaban/internal/dav"
-	"kaban/node/gateway/internal/registry"
 	"kaban/node/internal/api"
+	"kaban/node/internal/registry"
 )
 
 // Only these pass the gateway. A client's password stays here, and nothing that a client

@@ -11,9 +11,9 @@ import (
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/internal/dav"
-	"kaban/node/gateway/internal/registry"
 	"kaban/node/gateway/internal/tree"
 	"kaban/node/internal/api"
+	"kaban/node/internal/registry"
 )
 
 type treeKey struct {

@@ -83,6 +83,9 @@ func TestTransfer(t *testing.T) {
 	transfer("b-2-1", "2020-01-08")
 	transfer("b-3-1", "2020-01-08") // corrects the first
 	s.has("std-f", lastYear, "belong a-3-1 from 2019-04-01 to 2020-01-07", "belong b-3-1 from 2020-01-08 to 2020-03-31", applied)
+	transfer("b-2-1", "2020-02-01")
+	transfer("b-3-1", "2020-01-08") // takes that back
+	s.has("std-f", lastYear, "belong a-3-1 from 2019-04-01 to 2020-01-07", "belong b-3-1 from 2020-01-08 to 2020-03-31", applied)
 	if again := transfer("b-3-1", "2020-01-08"); len(again.Lines) > 0 {
 		t.Error(again.Lines)
 	}

@@ -28,7 +28,10 @@ func (in Installation) Transfer(studentID, classID string, day calendar.Date) (P
 		switch {
 		case r.Person != student.ID || r.Kind != graph.Belong || r.To < day:
 		case keyOf(r) == keyOf(joined):
-			isNew = false
+			if isNew = false; r.To < joined.To { // a later transfer had ended it
+				p.Changes.Relations = append(p.Changes.Relations, joined)
+				p.Lines = append(p.Lines, fmt.Sprintf("extend to %v: %s", joined.To, describeRelation(r)))
+			}
 		case r.From > joined.To:
 			p.Notes = append(p.Notes, "a later year stays as it is: "+describeRelation(r))
 		case r.Target == class.ID && r.From < day:

@@ -225,8 +225,10 @@ type MoveRequest struct {
 type MoveState struct {
 	// Open is the id of the move under way, or "".
 	Open string `json:"open"`
-	// Yours says that the graph names the asking node; if not, it names another.
+	// Yours says that the graph names the asking node.
 	Yours bool `json:"yours"`
+	// Elsewhere says that it names another, which is known to have the repository.
+	Elsewhere bool `json:"elsewhere"`
 }
 
 // Moved says what a move carried.

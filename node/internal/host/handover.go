@@ -133,10 +133,13 @@ func (h *Host) settle(ctx context.Context, s *slot) error {
 	if err != nil || state.Open != "" {
 		return err
 	}
-	if !state.Yours {
-		if err := h.drop(ctx, s); err != nil {
-			return err
-		}
+	if state.Elsewhere {
+		err = h.drop(ctx, s)
+	} else if !state.Yours {
+		err = fmt.Errorf("%s stays sealed: the graph names a node to which it was not moved", h.dirOf(s.student))
+	}
+	if err != nil {
+		return err
 	}
 	h.config.Resettled(s.student)
 	if err := errors.Join(os.RemoveAll(h.sealOf(s.student)), durable.SyncDir(os.Open(h.sealsDir()))); err != nil {

@@ -53,6 +53,7 @@ type accountsPage struct {
 	Rows          []accountRow
 	More          int
 	Invited, Link string
+	RosterProblem string
 }
 
 type accountRow struct {
@@ -61,9 +62,8 @@ type accountRow struct {
 }
 
 func (v *visit) showAccounts(client *admin.Client, page accountsPage) error {
-	roster, rosterErr := client.Roster(v.r.Context())
 	accounts, err := client.Accounts(v.r.Context())
-	if err = cmp.Or(err, rosterErr); err != nil {
+	if err != nil {
 		return err
 	}
 	page.Filter = v.r.FormValue("filter")
@@ -79,6 +79,13 @@ func (v *visit) showAccounts(client *admin.Client, page accountsPage) error {
 			page.Rows = append(page.Rows, row)
 		} else {
 			page.More++
+		}
+	}
+	roster, err := client.Roster(v.r.Context())
+	if err != nil { // a stolen account must be shut even then
+		page.RosterProblem = err.Error()
+		for _, account := range accounts {
+			add(account.User, "")
 		}
 	}
 	for _, teacher := range roster.Teachers {

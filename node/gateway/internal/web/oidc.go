@@ -71,7 +71,11 @@ func (v *visit) finishOIDC() error {
 		v.Log.Warn("a sign-in through the identity provider is refused", "from", v.caller.Address, "cause", err)
 		return v.showSignIn(http.StatusForbidden, "oidc-refused")
 	}
-	return v.beginSession(user, "OpenID Connect", attempt.Get("next"))
+	standing, err := v.Accounts.Standing(user)
+	if err != nil {
+		return err
+	}
+	return v.beginSession(user, standing, "OpenID Connect", attempt.Get("next"))
 }
 
 func (v *visit) identify(attempt url.Values) (user string, err error) {

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	lru "github.com/hashicorp/golang-lru/v2"
+
+	"kaban/node/internal/auth"
 )
 
 const (
@@ -38,11 +40,7 @@ func newSessions(idle time.Duration) sessions {
 	return sessions{idle, byID}
 }
 
-func (v *visit) beginSession(user, method, next string) error {
-	standing, err := v.Accounts.Standing(user)
-	if err != nil {
-		return err
-	}
+func (v *visit) beginSession(user string, standing auth.Standing, method, next string) error {
 	person, err := v.Gateway.Person(v.r.Context(), user)
 	if err != nil {
 		return err

@@ -26,6 +26,11 @@ func (v *visit) signInForm() error { return v.showSignIn(http.StatusOK, "") }
 // signIn takes no app password: one from a lost laptop must not be able to make others.
 func (v *visit) signIn() error {
 	attempt := auth.Attempt{User: strings.TrimSpace(v.r.PostFormValue("user")), Password: v.r.PostFormValue("password"), From: v.caller.Address}
+	// Read first, so that a password which is changed during the check opens no lasting session.
+	standing, err := v.Accounts.Standing(attempt.User)
+	if err != nil {
+		return err
+	}
 	right, err := auth.Check(v.r.Context(), attempt, v.Verify)
 	if err != nil {
 		return err
@@ -33,7 +38,7 @@ func (v *visit) signIn() error {
 	if !right || auth.IsAppPassword(attempt.Password) {
 		return v.showSignIn(http.StatusForbidden, "wrong-password")
 	}
-	return v.beginSession(attempt.User, "password", v.r.FormValue("next"))
+	return v.beginSession(attempt.User, standing, "password", v.r.FormValue("next"))
 }
 
 // InvitationLink returns the address on which an invited user chooses a password.

@@ -34,7 +34,7 @@ type Node struct {
 
 // Target returns where to call the node.
 func (n Node) Target() peer.Target {
-	return peer.Target{Role: peer.Node, Name: n.Name, Address: n.Addresses.Peers}
+	return peer.Target{Role: peer.Node, Name: n.Name, Enrolment: n.Enrolment, Address: n.Addresses.Peers}
 }
 
 // Reachable reports whether the node is a member that has said where it listens.
