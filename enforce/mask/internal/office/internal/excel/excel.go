@@ -58,6 +58,9 @@ func Rebuild(s *build.State, name string) *opc.Part {
 	if w.Err == nil {
 		w.followFormulas()
 	}
+	for _, sheet := range w.sheets {
+		w.checkMergedTags(sheet)
+	}
 	if w.Err != nil {
 		return nil
 	}

@@ -129,3 +129,33 @@ func stretch(first, last position) []area {
 	}
 	return areas
 }
+
+// gives says whether the reader gets any of a cell's value.
+func (s *sheet) gives(c *cell) bool {
+	if c.fate != kept || c.concealed || s.inGap(c.at, c.at) {
+		return false
+	}
+	return c.value != "" || c.text != nil && slices.ContainsFunc(c.text.pieces(), (*flow.Piece).Gives)
+}
+
+func (s *sheet) mergesByCorner() map[position]area {
+	merges := map[position]area{}
+	for _, a := range s.merges {
+		merges[at(a.Top, a.Left)] = a
+	}
+	return merges
+}
+
+// checkMergedTags fails if a cell that is shown stands between two tags whose cells are merged down past it.
+func (w *workbook) checkMergedTags(s *sheet) {
+	merges := s.mergesByCorner()
+	for _, g := range s.gaps {
+		a, b := merges[g.after], merges[g.before]
+		between := area{Top: g.before.row() + 1, Left: min(a.Right, b.Right) + 1, Bottom: min(a.Bottom, b.Bottom), Right: max(a.Left, b.Left) - 1}
+		for c := range w.cellsIn(s, between) {
+			if s.gives(c) {
+				w.Fail(cause.CellOrder)
+			}
+		}
+	}
+}

@@ -35,6 +35,11 @@ type Piece struct {
 	Touched bool
 }
 
+// Gives says whether the reader gets more of the piece than placeholders and space.
+func (p *Piece) Gives() bool {
+	return strings.TrimSpace(strings.ReplaceAll(p.Out, rebuild.Placeholder, "")) != ""
+}
+
 // Reading is some pieces in some order, with the regions that they then have.
 type Reading struct {
 	pieces  []*Piece

@@ -17,6 +17,7 @@ type story struct {
 	pieces []*flow.Piece
 	echoes []*echo
 	rubies []*ruby
+	tables []*table
 	// masked says that the reader gets less of it than there is.
 	masked bool
 }

@@ -145,7 +145,7 @@ func (r *reader) readTable(n *markup.Node, in scope) *table {
 		}
 		return n.Name == "w:tr"
 	})
-	t.pieces = r.since(from)
+	t.pieces, r.story.tables = r.since(from), append(r.story.tables, t)
 	return t
 }
 

@@ -67,6 +67,9 @@ func (d *document) resolveStory(s *story, isBody bool) error {
 		}
 	}
 	reading.Apply()
+	if slices.ContainsFunc(s.tables, (*table).showsBetweenMergedTags) {
+		return cause.CellOrder
+	}
 	for _, r := range s.rubies {
 		r.spoilt = r.properties == nil || slices.ContainsFunc(r.base, func(i *item) bool { return i.Touched || i.Layer != flow.Shown })
 	}

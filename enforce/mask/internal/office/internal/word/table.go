@@ -25,6 +25,30 @@ func (t *table) shownRows() (rows []*row) {
 	return rows
 }
 
+// showsBetweenMergedTags says whether shown text stands between two tags whose cells are merged down past it.
+func (t *table) showsBetweenMergedTags() bool {
+	tagged := map[int][]*flow.Piece{} // by column, the last cell above with text of its own, unless it is all hidden
+	for _, r := range t.rows {
+		column, open, shows := r.source.Child("w:trPr", "w:gridBefore").Int("w:val"), false, false
+		for _, c := range r.cells {
+			if !continues(c.properties.Child("w:vMerge")) {
+				shows = shows || open && slices.ContainsFunc(c.pieces, (*flow.Piece).Gives)
+				if tagged[column] = c.pieces; swallowed(c.pieces) {
+					delete(tagged, column)
+				}
+			} else if above := tagged[column]; len(above) > 0 {
+				closes := above[0].Entered
+				if closes && shows {
+					return true
+				}
+				open = open && !closes || above[len(above)-1].Left
+			}
+			column += span(c.properties)
+		}
+	}
+	return false
+}
+
 func (d *document) writeTable(t *table, rows []*row) *markup.Node {
 	properties := cmp.Or(d.copy(t.source.Child("w:tblPr")), markup.New("w:tblPr"))
 	var written []*markup.Node
