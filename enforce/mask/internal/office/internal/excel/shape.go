@@ -2,9 +2,11 @@ package excel
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"kaban/enforce/mask/internal/office/internal/drawing"
+	"kaban/enforce/mask/internal/office/internal/excel/internal/formula"
 	"kaban/enforce/mask/internal/office/internal/flow"
 	"kaban/enforce/mask/internal/office/internal/markup"
 	"kaban/enforce/mask/internal/office/internal/opc"
@@ -17,12 +19,12 @@ func (w *workbook) writeDrawing(s *sheet, sheetPart *opc.Part, id string) *marku
 	if !w.Package.Has(name) {
 		return nil
 	}
-	shapes := markup.New("xdr:wsDr")
+	shapes, masked := markup.New("xdr:wsDr"), w.maskedGround(s)
 	for _, anchor := range w.Read(name, "xdr:wsDr").Elements() {
 		w.Lost = true
 		// A shape over masked cells says something of them, if it is only a ring round a choice.
 		covered := anchorArea(anchor)
-		if anchor.First("xdr:cNvPr").Is("hidden") || w.overlapsAny(covered, s.masked) ||
+		if anchor.First("xdr:cNvPr").Is("hidden") || w.overlapsAny(covered, masked) ||
 			w.overlapsAny(at(covered.Top, covered.Left).area(), s.concealed) || !w.Afford(24*nodeCost) {
 			continue
 		}
@@ -34,6 +36,31 @@ func (w *workbook) writeDrawing(s *sheet, sheetPart *opc.Part, id string) *marku
 		return nil
 	}
 	return markup.New("drawing", "r:id", sheetPart.Link("drawing", &opc.Part{Name: "xl/drawings/drawing" + id + ".xml", Type: "drawing", Root: shapes}))
+}
+
+// maskedGround is wherever masked text may be drawn: its cells, those merged with them, and
+// the empty ones on either side, into which it runs unless it is wrapped.
+func (w *workbook) maskedGround(s *sheet) []area {
+	ground, merges := slices.Clone(s.masked), s.mergesByCorner()
+	filled := slices.DeleteFunc(slices.Clone(s.cells), func(c *cell) bool { return c.isEmpty() || c.concealed || s.inGap(c.at, c.at) })
+	for i, c := range filled {
+		if c.fate != replaced && (c.text == nil || !c.text.touched()) {
+			continue
+		}
+		if a, merged := merges[c.at]; merged {
+			ground = append(ground, a)
+		} else if !w.styles.cells.get(c.style).Child("alignment").Is("wrapText") {
+			a = area{Top: c.at.row(), Left: 1, Bottom: c.at.row(), Right: formula.Columns}
+			if i > 0 && filled[i-1].at.row() == a.Top {
+				a.Left = filled[i-1].at.column() + 1
+			}
+			if i+1 < len(filled) && filled[i+1].at.row() == a.Top {
+				a.Right = filled[i+1].at.column() - 1
+			}
+			ground = append(ground, a)
+		}
+	}
+	return ground
 }
 
 // anchorArea is all that a shape may cover. Only an anchor with two cells says where it ends;
