@@ -3,6 +3,8 @@ package office_test
 import (
 	"strings"
 	"testing"
+
+	"kaban/enforce/mask/internal/office/internal/cause"
 )
 
 func TestExcelRingsRoundMaskedChoices(t *testing.T) {
@@ -24,5 +26,21 @@ func TestExcelRingsRoundMaskedChoices(t *testing.T) {
 		if strings.Contains(out.all(), "RING") != c.stays {
 			t.Errorf("%s: that it stays should be %t", name, c.stays)
 		}
+	}
+}
+
+func TestExcelTagsInAConditionalFormat(t *testing.T) {
+	format := func(code string) string { return `<numFmt numFmtId="164" formatCode="` + esc(code) + `"/>` }
+	tags := format(`\<"mask>"0"</mask>"`)
+	workbook := func(rule string) parts {
+		return xlsx(cells("23")+rule).withFormats("0").replace("xl/styles.xml", "</cellXfs>", "</cellXfs>"+tag("dxfs", tag("dxf", tags), tag("dxf", format("0.0"))))
+	}
+	rule := func(attribute string) string {
+		return tag(`conditionalFormatting sqref="A1"`, "<cfRule "+attribute+"/>")
+	}
+	workbook(rule(`dxfId="0"`)).refusedFor(t, cause.Misplaced)
+	workbook(tag("extLst", tag("ext", tag("x:cfRule", tag("x:dxf", tags))))).refusedFor(t, cause.Misplaced)
+	if got := workbook(rule(`dxfId="1"`) + rule(`type="dataBar"`)).masked(t).values(t); got != "23" {
+		t.Errorf("got %q", got)
 	}
 }

@@ -89,6 +89,7 @@ func (w *workbook) readSheet(name string) *sheet {
 		}
 	}
 	w.readOutputs(s)
+	w.checkConditions(s)
 	if w.Err == nil {
 		w.Fail(w.maskText(s))
 	}

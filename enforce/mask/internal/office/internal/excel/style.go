@@ -15,6 +15,7 @@ const firstCustomFormat = 164
 type styles struct {
 	source                     *markup.Node
 	cells, fonts, fills, edges catalogue
+	conditional                []*markup.Node
 	formats                    map[int]numberFormat
 	formatIDs                  map[int]string
 	writtenFormats             *markup.Node
@@ -61,12 +62,13 @@ func (w *workbook) readStyles(source *markup.Node) {
 		source: source, cells: newCatalogue(source, "cellXfs", "xf"), fonts: newCatalogue(source, "fonts", "font"),
 		fills: newCatalogue(source, "fills", "fill"), edges: newCatalogue(source, "borders", "border"),
 		formats: map[int]numberFormat{}, formatIDs: map[int]string{}, writtenFormats: markup.New("numFmts"),
+		conditional: source.Child("dxfs").Elements(),
 	}
 	for n := range source.Child("numFmts").Each("numFmt") {
 		code := unescape(n.Get("formatCode"))
 		w.styles.formats[n.Int("numFmtId")] = numberFormat{
 			code:  code,
-			masks: w.Hides(&flow.Piece{Text: strings.NewReplacer(`"`, "", `\`, "").Replace(code)}),
+			masks: w.Hides(&flow.Piece{Text: literalsOf(code)}),
 			blank: code != "" && strings.Trim(code, `;"\* `) == "",
 		}
 	}
@@ -78,6 +80,25 @@ func (w *workbook) readStyles(source *markup.Node) {
 		w.styles.fills.written.Add(markup.New("fill").Add(markup.New("patternFill", "patternType", pattern)))
 	}
 	w.style(0)
+}
+
+var unquoter = strings.NewReplacer(`"`, "", `\`, "")
+
+func literalsOf(code string) string { return unquoter.Replace(code) }
+
+// checkConditions fails if a conditional format has tags. Which cells get them depends on their values.
+func (w *workbook) checkConditions(s *sheet) {
+	checked := map[*markup.Node]bool{nil: true}
+	for rule := range s.source.Below("cfRule", "?:cfRule") {
+		style := rule.Child("?:dxf")
+		if id := rule.Int("dxfId"); rule.Get("dxfId") != "" && 0 <= id && id < len(w.styles.conditional) {
+			style = w.styles.conditional[id]
+		}
+		if !checked[style] {
+			checked[style] = true
+			w.Check(literalsOf(unescape(style.Child("numFmt").Get("formatCode"))))
+		}
+	}
 }
 
 func (s *styles) format(style int) numberFormat { return s.formats[s.cells.get(style).Int("numFmtId")] }
