@@ -44,3 +44,13 @@ func TestExcelTagsInAConditionalFormat(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestExcelTagsThatFormulasRepeat(t *testing.T) {
+	below := func(between string) parts {
+		return xlsx(cells("a<mask>¦23¦</mask>", "=A1→a<mask>¦"+between+"¦=C1→</mask>¦b"))
+	}
+	below("47").refusedFor(t, cause.Unclosed)
+	if got := below("=B1→23").masked(t).values(t); got != "a<masked>/<masked>¦<masked>¦<masked>¦b" {
+		t.Errorf("got %q", got)
+	}
+}

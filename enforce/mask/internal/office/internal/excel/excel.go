@@ -60,6 +60,7 @@ func Rebuild(s *build.State, name string) *opc.Part {
 	}
 	for _, sheet := range w.sheets {
 		w.checkMergedTags(sheet)
+		w.checkComputedTags(sheet)
 	}
 	if w.Err != nil {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/enforce/mask/internal/office/internal/cause"
 	"kaban/enforce/mask/internal/office/internal/excel/internal/formula"
 	"kaban/enforce/mask/internal/office/internal/flow"
 )
@@ -217,4 +218,32 @@ func (w *workbook) portable(f formula.Formula) bool {
 	return f.Portable && !slices.ContainsFunc(f.Refs, func(ref formula.Ref) bool {
 		return ref.Sheet != "" && (w.byName[ref.Sheet] == nil || w.byName[ref.Sheet].renamed)
 	})
+}
+
+// checkComputedTags fails if a cell that is shown lies between tags that masked formulas display,
+// as those do that repeat the labels of another sheet. A tag with no partner may be a text cut short.
+func (w *workbook) checkComputedTags(s *sheet) {
+	var pieces, shown []*flow.Piece
+	repeats := false
+	for _, c := range s.cells {
+		switch {
+		case c.computed && c.text != nil && c.fate != kept:
+			repeats = true
+			for _, r := range c.text.runs {
+				pieces = append(pieces, &flow.Piece{Text: r.Text, Layer: flow.Concealed})
+			}
+		case s.gives(c):
+			piece := &flow.Piece{Text: "0"}
+			pieces, shown = append(pieces, piece), append(shown, piece)
+		}
+	}
+	if !repeats || w.Err != nil {
+		return
+	}
+	if reading, err := w.Find.Read(pieces, flow.Concealed); err == nil {
+		reading.Closed().Apply()
+	}
+	if slices.ContainsFunc(shown, func(p *flow.Piece) bool { return p.Touched }) {
+		w.Fail(cause.Unclosed)
+	}
 }

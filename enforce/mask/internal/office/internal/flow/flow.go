@@ -74,6 +74,14 @@ func (r Reading) textOf(piece *Piece) string {
 // Hides says whether there is any hidden region.
 func (r Reading) Hides() bool { return len(r.spans) > 0 }
 
+// Closed returns the reading without a region that runs to the end.
+func (r Reading) Closed() Reading {
+	if r.Unclosed {
+		r.spans, r.Unclosed = r.spans[:len(r.spans)-1], false
+	}
+	return r
+}
+
 // each gives every piece its offset, and the regions that overlap or surround it.
 func (r Reading) each(visit func(piece *Piece, start int, spans []rebuild.Span)) {
 	start, spans := 0, r.spans
