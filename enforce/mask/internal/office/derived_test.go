@@ -54,3 +54,19 @@ func TestExcelTagsThatFormulasRepeat(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestExcelQueryTables(t *testing.T) {
+	workbook := func(source, kind string) parts {
+		return xlsx(cells("a¦点", "b¦65")+`<tableParts><tablePart r:id="table1"/></tableParts>`, cells(source)).
+			link(firstSheet, "table", "xl/tables/table1.xml", `<table`+prefixes+` ref="B1:B2" tableType="`+kind+`"/>`)
+	}
+	for want, file := range map[string]parts{
+		"a¦<masked>/b#<masked>": workbook("<mask>¦65¦</mask>", "queryTable"),
+		"a¦点/b¦65#65":           workbook("65", "queryTable"),
+		"a¦点/b¦65#<masked>":     workbook("<mask>¦65¦</mask>", "worksheet"),
+	} {
+		if got := file.masked(t).values(t); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

@@ -154,8 +154,13 @@ func (w *workbook) readOutputs(s *sheet) {
 		}
 	}
 	for _, link := range s.links.All {
-		if link.Kind == "pivotTable" {
+		switch link.Kind {
+		case "pivotTable":
 			w.maskPivot(s, w.Read(link.Part, "pivotTableDefinition"))
+		case "table":
+			if table := w.Read(link.Part, "table"); table.Get("tableType") == "queryTable" {
+				s.queries = append(s.queries, w.area(table.Get("ref")))
+			}
 		}
 	}
 }
@@ -168,6 +173,11 @@ func (w *workbook) maskPivot(s *sheet, pivot *markup.Node) {
 		a.Top = max(a.Top-filters-1, 1)
 		a.Right = min(max(a.Right, a.Left+3*max(pivot.Child("location").Int("colPageCount"), 1)-2), formula.Columns)
 	}
+	w.maskResults(s, a)
+}
+
+// maskResults leaves one placeholder for a table whose very size is computed.
+func (w *workbook) maskResults(s *sheet, a area) {
 	first := true
 	for c := range w.cellsIn(s, a) {
 		if c.computed, c.fate = true, erased; first {

@@ -178,6 +178,13 @@ func (f *follower) spread() {
 			f.mask(d)
 		}
 		f.roaming = nil
+		for _, s := range f.sheets {
+			for _, a := range s.queries {
+				f.maskResults(s, a)
+				f.pending = append(f.pending, sheetArea{s, onwards(a)})
+			}
+			s.queries = nil
+		}
 	}
 	for len(f.pending) > 0 && f.Err == nil {
 		hidden := f.pending[len(f.pending)-1]

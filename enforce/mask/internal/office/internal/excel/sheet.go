@@ -26,6 +26,8 @@ type sheet struct {
 	cells   []*cell // in reading order
 	columns []column
 	merges  []area
+	// queries are the tables that Power Query has filled, perhaps from other cells.
+	queries []area
 
 	// gaps are the stretches between two cells that lie wholly in a hidden region, in order.
 	gaps     []gap
