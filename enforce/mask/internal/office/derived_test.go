@@ -70,3 +70,13 @@ func TestExcelQueryTables(t *testing.T) {
 		}
 	}
 }
+
+func TestWordCalculatedFormFields(t *testing.T) {
+	for kind, want := range map[string]string{"calculated": "<masked>¶<masked>¶", "number": "<masked>¶130¶"} {
+		begin := tag("w:r", tag(`w:fldChar w:fldCharType="begin"`, tag("w:ffData", tag("w:textInput", `<w:type w:val="`+kind+`"/>`))))
+		total := tag("w:p", begin, tag("w:r", tag("w:instrText", "FORMTEXT")), fieldMark("separate"), runs("130"), fieldMark("end"))
+		if got := plain(docx(para("<mask>65</mask>"), total).masked(t).tree(t, documentPart)); got != want {
+			t.Errorf("%s: got %q, want %q", kind, got, want)
+		}
+	}
+}

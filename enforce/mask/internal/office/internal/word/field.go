@@ -78,7 +78,11 @@ func (r *reader) separateField(in scope) {
 	f := r.fields[len(r.fields)-1]
 	f.inResult = true
 	words := append(strings.Fields(f.code.String()), "")
-	switch name := strings.ToUpper(words[0]); name {
+	name := strings.ToUpper(words[0])
+	if name == "FORMTEXT" && value(f.form.Child("w:textInput", "w:type")) == "calculated" {
+		name = "=" // nobody types in it: it is a sum of other fields or cells
+	}
+	switch name {
 	case "PAGE", "NUMPAGES", "SECTIONPAGES":
 		// The stored number depends on how long the hidden text is.
 		r.addLive(f, pageItem, name+numberSwitch(words), in)
