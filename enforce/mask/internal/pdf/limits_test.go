@@ -79,6 +79,14 @@ func TestTheDeadlineInterruptsTheEngine(t *testing.T) {
 	wantText(t, build(t, onePage(lines("Shown")).bytes(), unreviewed), "Shown")
 }
 
+// Any other error is an outage, and would fail the listing of the file's folder.
+func TestAPanicWithholdsTheFile(t *testing.T) {
+	err := engine.Open(onePage().bytes(), engine.Limits{Page: time.Hour, File: time.Hour}, func(*engine.Document) error { panic("out of range") })
+	if !errors.Is(err, cause.Damaged) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestFilesCanBeMaskedAtOnce(t *testing.T) {
 	file := onePage(lines("a " + tagged("65") + " b")).bytes()
 	want := build(t, file, unreviewed)

@@ -72,13 +72,14 @@ func sandbox(pool pdfium.Pool, file []byte, limits Limits, use func(*Document) e
 	defer func() {
 		switch failure := recover().(type) {
 		case nil:
+			return
 		case rebuild.Refusal:
 			err = failure
-			if deadline.Err() != nil {
-				err = cause.TooSlow
-			}
 		default:
-			err = fmt.Errorf("reading a PDF: %v", failure) // no file may stop the node
+			err = cause.Damaged // no file may stop the node, or its folder's listing
+		}
+		if deadline.Err() != nil {
+			err = cause.TooSlow
 		}
 	}()
 	d.ref = must(d.api.OpenDocument(&requests.OpenDocument{File: &file})).Document
