@@ -108,3 +108,38 @@ func TestWhatRemainsIsDrawn(t *testing.T) {
 		t.Errorf("the rest has a darkness of %g, want %g", got, want)
 	}
 }
+
+// A spreadsheet colours a cell, or draws a bar in it, by its value.
+func TestFillsBehindARegionLeaveNoTrace(t *testing.T) {
+	const walls = "0 g 20 40 260 20 re S 80 40 m 80 60 l S 220 40 m 220 60 l S "
+	fills := map[string]func(share float64) string{
+		"a colour":  func(share float64) string { return fmt.Sprintf("1 %g .5 rg 80 40 140 20 re f ", share) },
+		"a bar":     func(share float64) string { return fmt.Sprintf(".5 .5 1 rg 81 41 %g 18 re f ", 100*share) },
+		"a picture": func(share float64) string { return picture(81, 41, 30*share, 18, "bar") },
+		"a shaded bar": func(share float64) (strips string) {
+			for i := range 100 {
+				strips += fmt.Sprintf(".5 %g 1 rg %g 41 %g 18 re f ", float64(i)/100, 81+float64(i)*share, share)
+			}
+			return strips
+		},
+	}
+	share := map[string]float64{"lit": 0.25, "WOMBAT": 0.75}
+	for name, fill := range fills {
+		for place, cells := range map[string]string{
+			"in its cell":      text(23, 47, "a") + text(135, 47, tagged("x")) + text(223, 47, "b"),
+			"between the tags": text(23, 47, "a<mask>") + text(210, 47, "x") + text(223, 47, "</mask>b"),
+			"alone":            text(23, 47, "a<mask>") + text(223, 47, "</mask>b"),
+		} {
+			t.Run(name+" "+place, func(t *testing.T) {
+				wantAlike(t, unreviewed, "a <masked> b", func(s string) sample { return onePage(fill(share[s]), walls, cells) })
+			})
+		}
+	}
+}
+
+func TestAFillStaysBehindPaleTextThatStays(t *testing.T) {
+	file := onePage("20 40 260 20 re f 1 G 150 40 m 150 60 l S 1 g", text(23, 47, "Name"), text(160, 47, tagged("x"))).bytes()
+	if got := darkness(displayed(t, build(t, file, unreviewed)), rebuild.Area{Left: 0.2, Top: 0.42, Right: 0.45, Bottom: 0.58}); got != 1 {
+		t.Errorf("the fill has a darkness of %g", got)
+	}
+}

@@ -42,9 +42,32 @@ func (p *Page) readGraphics(s *sheet.Sheet) {
 		}
 		s.Graphics = append(s.Graphics, g)
 	}
+	unruleShading(s.Graphics)
 	if len(all.letters) >= tagLetters {
 		s.Doubt = cmp.Or(s.Doubt, cause.Outlines)
 	}
+}
+
+// unruleShading finds gradients that are drawn as thin strips side by side, which would pass for rules.
+func unruleShading(graphics []sheet.Graphic) {
+	const fewestStrips = 4
+	for start, end := 0, 0; start < len(graphics); start = end {
+		for end = start + 1; end < len(graphics) && adjoin(graphics[end-1].Box, graphics[end].Box); {
+			end++
+		}
+		for i := start; i < end && end-start >= fewestStrips; i++ {
+			graphics[i].Rules = nil
+		}
+	}
+}
+
+// adjoin reports whether two strips share a long side.
+func adjoin(a, b sheet.Rect) bool {
+	if a.Width() > a.Height() {
+		a, b = sheet.Turn(1).LevelRect(a), sheet.Turn(1).LevelRect(b)
+	}
+	same := func(x, y float64) bool { return math.Abs(x-y) < 0.1 }
+	return same(a.Top, b.Top) && same(a.Bottom, b.Bottom) && (same(a.Right, b.Left) || same(a.Left, b.Right))
 }
 
 func (p *Page) readPath(o object, g *sheet.Graphic, all *survey) {

@@ -19,6 +19,35 @@ func (p *page) dropDecorations(a *paragraph) {
 			p.drop(g, a.flow)
 		}
 	}
+	p.dropFills(a.flow, sheet.Rect{Left: left, Top: a.box.Top, Right: right, Bottom: a.box.Bottom}, a.size)
+}
+
+// dropFills removes the colours and bars behind a band of text, which a spreadsheet chooses by
+// the values in its cells. A tall fill that reaches out of the band is the page's, not a cell's.
+func (p *page) dropFills(flow sheet.Turn, band sheet.Rect, size float64) {
+	for _, g := range p.Graphics {
+		box := flow.LevelRect(g.Box)
+		if p.dropped[g.Object] || len(g.Rules) > 0 || box.Height() < 0.8*size || !box.Meets(band.Grow(-joint/2, -size/3)) {
+			continue
+		}
+		enclosed := g.Kind == sheet.Plain && !math.IsInf(band.Width(), 0) && box.Left >= band.Left-joint && box.Right <= band.Right+joint
+		if (enclosed || box.Height() < 4*size) && !slices.ContainsFunc(p.paleText(), g.Box.Holds) {
+			p.drop(g, flow)
+		}
+	}
+}
+
+// paleText returns where the lines begin that stay in place and could not be read on white.
+func (p *page) paleText() []sheet.Point {
+	if p.pale == nil {
+		p.pale = []sheet.Point{}
+		for _, l := range p.lines {
+			if g := l.glyphs[0]; g.kept() && !l.reset() && min(g.Colour.R, g.Colour.G, g.Colour.B) > 0xB0 {
+				p.pale = append(p.pale, g.Box.Centre())
+			}
+		}
+	}
+	return p.pale
 }
 
 func (p *page) decorates(box sheet.Rect, kind sheet.Kind, l *line) bool {

@@ -40,6 +40,7 @@ type page struct {
 	pictures []sheet.Graphic
 	// dropped are the graphics that go with a region, by object.
 	dropped map[int]bool
+	pale    []sheet.Point
 	// swallowed says that the whole page lies within one region.
 	swallowed bool
 	doubt     rebuild.Refusal

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -95,6 +96,11 @@ func (p *page) clearRegion(r part) {
 	for _, g := range p.pictures {
 		if within(g.Box) && g.Box.Area() < p.Bounds.Area()/2 {
 			p.drop(g, flow)
+		}
+	}
+	if !oneParagraph {
+		for _, end := range ends {
+			p.dropFills(flow, end, cmp.Or(r.first, r.last).Size)
 		}
 	}
 	if between.Area() > 0 && !oneParagraph {
