@@ -139,19 +139,44 @@ func (m *merger) checkInPlace(seen []pair, sent []*doctree.Node) error {
 		if len(sent) == 1 || m.same(seen[i].v, u) {
 			continue
 		}
-		own := m.likeness(seen[i], u)
-		for j, other := range seen {
-			if j == i || (m.carried(other) == nil && m.carried(seen[i]) == nil) {
-				continue
-			}
-			rival := m.likeness(other, u)
-			swapped := rival == own && own > 0 && m.likeness(seen[i], sent[j]) >= m.likeness(other, sent[j])
-			if rival > own || swapped || m.comparisons > maxComparisons {
-				return errGuess(u)
-			}
+		// With no part left as it was, only what lies deeper can tell.
+		if m.hasRival(seen, sent, i, m.likeness) || (m.likeness(seen[i], u) == 0 && m.hasRival(seen, sent, i, m.deepLikeness)) {
+			return errGuess(u)
 		}
 	}
 	return nil
+}
+
+func (m *merger) hasRival(seen []pair, sent []*doctree.Node, i int, likeness func(pair, *doctree.Node) int) bool {
+	own := likeness(seen[i], sent[i])
+	for j, other := range seen {
+		if j == i || (m.carried(other) == nil && m.carried(seen[i]) == nil) {
+			continue
+		}
+		rival := likeness(other, sent[i])
+		swapped := rival == own && own > 0 && likeness(seen[i], sent[j]) >= likeness(other, sent[j])
+		if rival > own || swapped || m.comparisons > maxComparisons {
+			return true
+		}
+	}
+	return false
+}
+
+// deepLikeness counts the leaves, at any depth, that an uploaded node shares with one in the view.
+func (m *merger) deepLikeness(p pair, u *doctree.Node) (shared int) {
+	sent := map[digest]int{}
+	for n := range u.Subtree {
+		m.comparisons++
+		sent[m.sentDigests[n.Index]]++
+	}
+	for n := range p.v.Subtree {
+		m.comparisons++
+		if d := m.seenDigests[n.Index]; n.IsLeaf() && sent[d] > 0 {
+			sent[d]--
+			shared++
+		}
+	}
+	return shared
 }
 
 // likeness counts the parts that an uploaded node shares with one in the view. It is -1 if

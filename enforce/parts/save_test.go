@@ -61,6 +61,17 @@ func TestHiddenPartsStayWithTheirItem(t *testing.T) {
 		`[null, {"n": "b", "g": 2}, {"n": "c"}]`, "409 /0 holds")
 }
 
+func TestItemsAreToldApartByWhatLiesDeeper(t *testing.T) {
+	u := userUnder("denyOverrides", anyFile, `"items": {"properties": {"h": {"Permission": {}}}}`)
+	expectSaves(t, u, `[{"i":{"n":"a","g":1},"h":"SECRET"},{"i":{"n":"b","g":2},"h":2}]`,
+		`[{"i":{"n":"b","g":7}},{"i":{"n":"a","g":8}}]`, "409 guessing",
+		`[{"i":{"n":"b","g":7}},{"i":{"n":"c","g":8}}]`, "409 guessing",
+		`[{"i":{"n":"a","g":7}},{"i":{"n":"b","g":8}}]`, `[{"i":{"n":"a","g":7},"h":"SECRET"},{"i":{"n":"b","g":8},"h":2}]`)
+	expectSaves(t, hidesH, `<d><v><i n="a">1</i><h>SECRET</h></v><v><i n="b">2</i></v></d>`,
+		`<d><v><i n="b">7</i></v><v><i n="a">8</i></v></d>`, "409 guessing",
+		`<d><v><i n="a">7</i></v><v><i n="b">8</i></v></d>`, `<d><v><i n="a">7</i><h>SECRET</h></v><v><i n="b">8</i></v></d>`)
+}
+
 func TestASaveGainsNothing(t *testing.T) {
 	u := userUnder("denyOverrides", anyFile+on("permit", "/d/n | /d/t | /d[n = $subjectId]/h | /d/v[@by = $subjectId]")+on("deny", "/d/t[2]"), "")
 	expectSaves(t, u, `<d><n>v</n><h>SECRET</h><t/><t>SECRET</t><v by="u"/></d>`,
