@@ -29,6 +29,7 @@ type world struct {
 	facts  enforce.Facts
 	graph  graph.Graph
 	slices *enforce.Slices
+	memory enforce.Memory
 }
 
 var (
@@ -102,7 +103,9 @@ func (w *world) changeRoster() {
 
 func (w *world) answer(repo *Repository, slice *graph.Slice, user, method, name string) *httptest.ResponseRecorder {
 	facts := w.facts
-	facts.User, facts.Paths = user, slice.Paths
+	if facts.User, facts.Paths = user, slice.Paths; repo == w.repo {
+		facts.Memory = &w.memory
+	}
 	request, answer := httptest.NewRequest(method, "/"+name, nil), httptest.NewRecorder()
 	request.Header.Set("Depth", "1")
 	repo.Serve(answer, request, Access{

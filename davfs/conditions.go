@@ -56,6 +56,9 @@ func (q *request) checkConditions(v *view, target item) error {
 }
 
 func (q *request) modifiedSince(target item) bool {
+	if q.Header["If-Unmodified-Since"] == nil { // failing to parse is slow
+		return false
+	}
 	since, err := http.ParseTime(q.Header.Get("If-Unmodified-Since"))
 	return err == nil && target.file && target.stored.Modified.Truncate(time.Second).After(since)
 }

@@ -50,7 +50,7 @@ func (v *view) events(action enforce.Action, items []item, detail string) []Even
 
 // record must succeed before anything is sent or changed.
 func (q *request) record(v *view, action enforce.Action, it item) error {
-	return q.access.Record(v.event(action, it, q.URL.Query().Get("version")))
+	return q.access.Record(v.event(action, it, dav.Query(q.URL).Get("version")))
 }
 
 // recordError lets a refusal through even if it cannot be recorded: it gives nothing away.

@@ -66,12 +66,11 @@ func (q *request) openRecorded(v *view, file item) (io.ReadSeekCloser, content, 
 func (q *request) sendFile(it item, body io.ReadSeekCloser, described content) {
 	defer body.Close()
 	header := q.w.Header()
-	header.Set("ETag", described.etag)
-	header.Set("Content-Type", contentType(it.path.Name()))
-	header.Set("Last-Modified", dav.FormatTime(it.stored.Modified))
+	// One allocation, and no check of names that are canonical already.
+	values := []string{described.etag, contentType(it.path.Name()), dav.FormatTime(it.stored.Modified), "bytes", strconv.FormatInt(described.size, 10)}
+	header["Etag"], header["Content-Type"], header["Last-Modified"] = values[0:1:1], values[1:2:2], values[2:3:3]
 	if whole, held := body.(inMemory); held && q.Method == http.MethodGet && !q.asksInPart() {
-		header.Set("Accept-Ranges", "bytes")
-		header.Set("Content-Length", strconv.FormatInt(described.size, 10))
+		header["Accept-Ranges"], header["Content-Length"] = values[3:4:4], values[4:5:5]
 		_, _ = whole.WriteTo(q.w) // a client that has gone needs no answer
 		return
 	}

@@ -68,7 +68,7 @@ func (q *request) serve() error {
 	if q.ifLists, err = dav.ParseIf(q.Request); err != nil {
 		return err
 	}
-	switch query := q.URL.Query(); {
+	switch query := dav.Query(q.URL); {
 	case query.Has("version"), query.Has("versions"), query.Has("trash"):
 		return q.history(query)
 	case query.Has("about"):

@@ -30,6 +30,8 @@ type Facts struct {
 	Workflows []*workflow.Instance
 	// Posts are the user's. They are needed only for an instance that names a school.
 	Posts []graph.Post
+	// Memory may be nil. It changes no decision.
+	Memory *Memory
 }
 
 // Judge decides for one user, in one repository, at one instant. It is for one goroutine.
@@ -93,13 +95,9 @@ func (j *Judge) Courses() (years []int, subjects []string) {
 }
 
 func (j *Judge) decideAnew(action Action, resource Resource) Decision {
-	if j.request == nil {
-		j.request = requests.Get().(*xacml.Request)
-		defer func() { requests.Put(j.request); j.request = nil }()
-	}
 	var best Decision
 	for path := range j.requests {
-		switch next := j.decideOn(path, action, resource); {
+		switch next := j.recall(path, action, resource); {
 		case next.Permit && !next.Masked:
 			return next
 		case next.Permit && best.Permit:
@@ -117,6 +115,7 @@ func (j *Judge) decideAnew(action Action, resource Resource) Decision {
 func (j *Judge) ReadableUntil(resource Resource) calendar.Date {
 	const horizon = 6 * 366
 	later, today := &Judge{facts: j.facts}, j.facts.Calendar.DateOf(j.facts.Now)
+	later.facts.Memory = nil // days to come would crowd out today
 	for ahead := 1; ahead <= horizon; ahead++ {
 		later.facts.Now = j.Now().AddDate(0, 0, ahead)
 		if running := workflow.Running(later.facts.Workflows, workflow.Clock{Now: later.facts.Now}); ahead == 1 || !slices.Equal(running, later.facts.Workflows) {
@@ -169,8 +168,22 @@ func (j *Judge) Explain(action Action, resource Resource) (all []Explanation) {
 }
 
 func (j *Judge) decideOn(path *graph.Path, action Action, resource Resource) Decision {
-	result, sawPath := j.facts.Policy.DecideWatching(j.ask(path, action, resource), resourceID)
+	decision, sawPath := j.evaluate(path, action, resource)
 	j.sawPath = j.sawPath || sawPath
+	return decision
+}
+
+// evaluate asks the policy, and says whether that looked at the resource's path.
+func (j *Judge) evaluate(path *graph.Path, action Action, resource Resource) (_ Decision, sawPath bool) {
+	if j.request == nil {
+		j.request = requests.Get().(*xacml.Request)
+		defer func() { requests.Put(j.request); j.request = nil }()
+	}
+	result, sawPath := j.facts.Policy.DecideWatching(j.ask(path, action, resource), resourceID)
+	return decisionOf(&result, path), sawPath
+}
+
+func decisionOf(result *xacml.Result, path *graph.Path) Decision {
 	switch result.Decision {
 	case xacml.Permit:
 		rule, masked, err := maskOf(result.Obligations)

@@ -1,16 +1,18 @@
 package enforce
 
-import (
-	"time"
-
-	"kaban/enforce/calendar"
-)
+import "kaban/enforce/calendar"
 
 // alike is all that a policy is told of an action on a resource, but for its path.
 type alike struct {
-	action   Action
-	resource Resource
-	date     calendar.Date
+	action     Action
+	kind, area string
+	year       int
+	offer      Offer
+	date       calendar.Date
+}
+
+func (j *Judge) alikeOf(action Action, resource Resource) alike {
+	return alike{action, resource.Type, resource.Area, resource.Year, resource.Offer, j.facts.Calendar.DateOf(resource.Modified)}
 }
 
 // Decide asks the policy once for each path and once for no path, and all that again with
@@ -19,8 +21,7 @@ type alike struct {
 // A decision that never looked at the resource's path also holds for its neighbours, so a
 // listing asks about each date and not about each file.
 func (j *Judge) Decide(action Action, resource Resource) Decision {
-	key := alike{action, resource, j.facts.Calendar.DateOf(resource.Modified)}
-	key.resource.Path, key.resource.Modified = "", time.Time{}
+	key := j.alikeOf(action, resource)
 	if decision, known := j.decided[key]; known {
 		return decision
 	}

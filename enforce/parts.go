@@ -77,12 +77,11 @@ func (j *Judge) DecideElement(permit Permit, action Action, resource Resource, e
 // Key identifies the judge in a cache: judges with one key decide alike. Under a policy
 // that reads the time of day, a key lasts for a second.
 func (j *Judge) Key() [sha256.Size]byte {
-	const prefix = "urn:oasis:names:tc:xacml:1.0:environment:"
 	facts, now := j.facts, j.Now().Format(time.DateOnly)
-	if facts.Policy.Reads(xacml.CategoryEnvironment, prefix+"current-time") || facts.Policy.Reads(xacml.CategoryEnvironment, prefix+"current-dateTime") {
+	if knowsTime(facts.Policy) {
 		now = j.Now().Format(time.RFC3339)
 	}
 	// Addresses are reused, so the policy counts by its serial, and an instance prints its content.
-	facts.Now = time.Time{}
+	facts.Now, facts.Memory = time.Time{}, nil
 	return sha256.Sum256(fmt.Appendf(nil, "%d %s %#v", facts.Parts.Serial(), now, facts))
 }

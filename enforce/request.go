@@ -13,12 +13,19 @@ const (
 	subjectID     = "urn:oasis:names:tc:xacml:1.0:subject:subject-id"
 	resourceID    = "urn:oasis:names:tc:xacml:1.0:resource:resource-id"
 	resourceOwner = "urn:kaban:attribute:resourceOwner"
+
+	currentTime     = "urn:oasis:names:tc:xacml:1.0:environment:current-time"
+	currentDateTime = "urn:oasis:names:tc:xacml:1.0:environment:current-dateTime"
 )
 
 // KnowsNames reports whether a policy looks at the id of the user or of the student. If
 // not, it treats alike all who have the same roles and paths.
 func KnowsNames(policy *xacml.Engine) bool {
 	return policy.Reads(xacml.CategorySubject, subjectID) || policy.Reads(xacml.CategoryResource, resourceOwner)
+}
+
+func knowsTime(policy *xacml.Engine) bool {
+	return policy.Reads(xacml.CategoryEnvironment, currentTime) || policy.Reads(xacml.CategoryEnvironment, currentDateTime)
 }
 
 // requests lends their memory to the judges, of which there is one for each HTTP request.
@@ -33,7 +40,7 @@ func (j *Judge) emptyRequest() *xacml.Request {
 }
 
 // ask builds the XACML request for one of j.requests. policies/attributes.alfa
-// gives these identifiers their names.
+// gives these identifiers their names. What it adds must follow from a question.
 func (j *Judge) ask(path *graph.Path, action Action, resource Resource) *xacml.Request {
 	r := j.emptyRequest()
 	r.Add(xacml.CategoryAction, "urn:oasis:names:tc:xacml:1.0:action:action-id", xacml.String(string(action)))
@@ -112,8 +119,7 @@ func (j *Judge) addEnvironment(r *xacml.Request) {
 }
 
 var clockIDs = [...]string{
-	"urn:oasis:names:tc:xacml:1.0:environment:current-date", "urn:oasis:names:tc:xacml:1.0:environment:current-time",
-	"urn:oasis:names:tc:xacml:1.0:environment:current-dateTime",
+	"urn:oasis:names:tc:xacml:1.0:environment:current-date", currentTime, currentDateTime,
 	"urn:kaban:attribute:currentYear", "urn:kaban:attribute:currentYearFirst", "urn:kaban:attribute:currentYearLast",
 }
 

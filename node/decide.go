@@ -122,6 +122,6 @@ func (n *node) facts(ctx context.Context, user, student string) (grounds, error)
 	policy := n.member.Policy()
 	return grounds{policyVersion: policy.Version, nets: policy.Nets, Facts: enforce.Facts{
 		Policy: policy.Engine, Parts: policy.Parts, Calendar: n.link.briefing.Load().calendar, Now: n.Now(),
-		User: user, Roles: roles, Student: student, Paths: slice.Paths,
+		User: user, Roles: roles, Student: student, Paths: slice.Paths, Memory: &n.memory,
 	}}, nil
 }

@@ -171,6 +171,9 @@ func (l *link) follow(told api.Briefing) (changed bool, err error) {
 	if next.calendar, err = calendar.New(told.TimeZone, told.YearStart); err != nil {
 		return false, err
 	}
+	if last != nil && last.calendar.String() == next.calendar.String() {
+		next.calendar = last.calendar // by which answers are remembered
+	}
 	changed = last == nil || last.login != told.Graph
 	switch {
 	case !changed:

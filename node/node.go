@@ -61,6 +61,7 @@ type node struct {
 	host   *host.Host
 
 	slices  *enforce.Slices
+	memory  enforce.Memory
 	signIns *fresh.Cache[auth.Digest, api.Verdict]
 	// confirmed holds one fact: that the graph names the policy in force here.
 	confirmed  *fresh.Cache[struct{}, struct{}]
@@ -141,6 +142,8 @@ func (n *node) serve(ctx context.Context, ports *server.Ports) error {
 	metrics.Gauge("kaban_open_repositories", "Repositories that are open.", func() float64 { return float64(n.host.CountOpen()) })
 	metrics.Counter("kaban_view_cache_hits_total", "Times that a masked view was found in memory.", func() uint64 { hits, _ := mask.CacheUse(); return hits })
 	metrics.Counter("kaban_view_cache_misses_total", "Times that it was not.", func() uint64 { _, misses := mask.CacheUse(); return misses })
+	metrics.Counter("kaban_decision_cache_hits_total", "Times that the policy's answer was remembered.", func() uint64 { hits, _ := n.memory.Use(); return hits })
+	metrics.Counter("kaban_decision_cache_misses_total", "Times that it was not.", func() uint64 { _, misses := n.memory.Use(); return misses })
 	proxies, err := n.Settings.Proxies()
 	if err != nil {
 		return err

@@ -68,7 +68,7 @@ func (n *node) serveRepository(w http.ResponseWriter, r *http.Request, caller se
 			common := audit.Entry{Time: n.Now().UTC(), User: caller.User, From: caller.Address, Student: student, Method: r.Method, PolicyVersion: facts.policyVersion}
 			return repo.Audit.Append(entriesOf(common, events)...)
 		}
-		switch query := r.URL.Query(); {
+		switch query := dav.Query(r.URL); {
 		case query.Has("openings"):
 			judge, err := access.Judge(r.Context())
 			if err != nil {

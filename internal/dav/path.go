@@ -1,6 +1,7 @@
 package dav
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -23,29 +24,29 @@ type Path []string
 // ParsePath is the one place where a URL's path becomes names. It refuses whatever could
 // be read in two ways, and does not tidy it.
 func ParsePath(u *url.URL) (Path, error) {
-	// Not EscapedPath alone: it drops a RawPath that it dislikes, and an encoded slash with it.
-	escaped := u.RawPath
-	if escaped == "" {
-		escaped = u.EscapedPath()
-	}
-	if len(escaped) > maxURLBytes {
+	// RawPath is set if the client's escapes were not the usual ones, as for an encoded slash.
+	// EscapedPath would drop one that it dislikes.
+	text, escaped := cmp.Or(u.RawPath, u.Path), u.RawPath != ""
+	if len(text) > maxURLBytes || (!escaped && 3*len(text) > maxURLBytes && len(u.EscapedPath()) > maxURLBytes) {
 		return nil, Refuse(http.StatusRequestURITooLong, fmt.Sprintf("The address is longer than %d bytes.", maxURLBytes))
 	}
-	var path Path
-	for segment := range strings.SplitSeq(escaped, "/") {
-		if segment == "" {
+	path := make(Path, 0, strings.Count(text, "/"))
+	for name := range strings.SplitSeq(text, "/") {
+		if name == "" {
 			continue
 		}
-		name, err := url.PathUnescape(segment)
-		if err != nil {
-			return nil, Refuse(http.StatusBadRequest, "The address has a broken % escape.")
+		if escaped {
+			var err error
+			if name, err = url.PathUnescape(name); err != nil {
+				return nil, Refuse(http.StatusBadRequest, "The address has a broken % escape.")
+			}
 		}
 		if err := CheckName(name); err != nil {
 			return nil, err
 		}
 		path = append(path, name)
 	}
-	return path, nil
+	return slices.Clip(path), nil
 }
 
 // SplitPath reads a path that people wrote, such as Record/2019/math/a.txt.
@@ -67,6 +68,8 @@ func CheckName(name string) error {
 		reason = `A name cannot be empty, "." or "..".`
 	case len(name) > maxNameBytes:
 		reason = fmt.Sprintf("A name can have at most %d bytes, about 85 Japanese characters.", maxNameBytes)
+	case isPlainASCII(name):
+		return nil
 	case !utf8.ValidString(name):
 		reason = "A name must be in UTF-8."
 	case strings.ContainsFunc(name, func(r rune) bool { return r == '/' || r == '\\' || unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF }):
@@ -75,6 +78,23 @@ func CheckName(name string) error {
 		return nil
 	}
 	return Refuse(http.StatusBadRequest, reason)
+}
+
+func isPlainASCII(name string) bool {
+	for i := range len(name) {
+		if c := name[i]; c < ' ' || c > '~' || c == '/' || c == '\\' {
+			return false
+		}
+	}
+	return true
+}
+
+// Query is u.Query, but costs nothing for the usual address that has none. The caller must not change it.
+func Query(u *url.URL) url.Values {
+	if u.RawQuery == "" {
+		return nil
+	}
+	return u.Query()
 }
 
 // NameKey is equal for names that differ only in Unicode composition. It is for looking

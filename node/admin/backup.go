@@ -126,7 +126,7 @@ func estrange(dir string) (members []string, err error) {
 		return nil, err
 	}
 	defer state.Close()
-	known := registry.Registry{DB: state}
+	known := registry.In(state)
 	nodes, err := known.Nodes()
 	for _, node := range nodes {
 		if node.Enrolment != "" {

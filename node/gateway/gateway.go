@@ -94,7 +94,7 @@ func Run(ctx context.Context, config Config) (err error) {
 	if err := os.RemoveAll(g.folder.Scratch()); err != nil {
 		return err
 	}
-	g.accounts, g.registry = auth.NewAccounts(g.state, g.recordWrongPassword), registry.Registry{DB: g.state}
+	g.accounts, g.registry = auth.NewAccounts(g.state, g.recordWrongPassword), registry.In(g.state)
 	g.verify = auth.Throttled(g.accounts.Verify)
 	g.client = peer.NewClient(g.credentials, g.registry.Admit)
 	defer g.client.Hangup()

@@ -43,17 +43,21 @@ func timed(work func()) time.Duration {
 func milliseconds(work func()) float64 { return timed(work).Seconds() * 1000 }
 
 // wrkScript goes through the lines of a file, each a path and credentials, over and over.
+// A PUT sends 4 KB, under a new name each time if the path has a *.
 const wrkScript = `
-local requests, at = {}, 0
+local requests, at, body = {}, 0, string.rep("record.\n", 512)
 function init(args)
   for line in io.lines(args[2]) do
     local path, credentials = line:match("(%S+) (%S+)")
-    requests[#requests + 1] = wrk.format(args[1], path, {Authorization = "Basic " .. credentials, Depth = "1"})
+    local text = wrk.format(args[1], path, {Authorization = "Basic " .. credentials, Depth = "1"}, args[1] == "PUT" and body or nil)
+    local before, after = text:match("^([^*]*)%*(.*)$")
+    requests[#requests + 1] = before and {before .. os.time() .. "-", after} or text
   end
 end
 function request()
-  at = at % #requests + 1
-  return requests[at]
+  at = at + 1
+  local next = requests[at % #requests + 1]
+  return type(next) == "table" and next[1] .. at .. next[2] or next
 end`
 
 // wrk returns a contender whose figure is requests a second, for the files in their order.

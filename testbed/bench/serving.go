@@ -83,16 +83,17 @@ func (b *bench) skew() {
 		asked[i] = files[zipf.Uint64()]
 	}
 	expectMasked(in.nodeURL, files)
-	rate := func(name string, order []file) contender {
+	rate := func(cache, name string, order []file) contender {
 		load := b.wrk(name, in.nodeURL, "GET", connections, order)
 		return contender{name, func() float64 {
-			hits, misses := metric(in.nodeURL, "kaban_view_cache_hits_total"), metric(in.nodeURL, "kaban_view_cache_misses_total")
+			count := func(what string) float64 { return metric(in.nodeURL, "kaban_"+cache+"_cache_"+what+"_total") }
+			hits, misses := count("hits"), count("misses")
 			load.measure()
-			hits, misses = metric(in.nodeURL, "kaban_view_cache_hits_total")-hits, metric(in.nodeURL, "kaban_view_cache_misses_total")-misses
+			hits, misses = count("hits")-hits, count("misses")-misses
 			return 100 * hits / (hits + misses)
 		}}
 	}
 	title := fmt.Sprintf("Masked GET of %d files of 4 KB", len(files))
-	compare(title, "% served from the cache", rate("Zipf", asked), rate("each in turn", files))
+	compare(title, "% found in the cache", rate("view", "views, Zipf", asked), rate("view", "views, each in turn", files), rate("decision", "decisions, Zipf", asked))
 	compare(title, "per s", b.wrk("Zipf", in.nodeURL, "GET", connections, asked), b.wrk("each in turn", in.nodeURL, "GET", connections, files))
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -58,13 +59,17 @@ func writing(name string, write func(writer, n int)) contender {
 }
 
 func (b *bench) put() {
-	files := make([]file, writers)
+	files, newFiles := make([]file, writers), make([]file, writers)
 	for writer := range files {
 		files[writer] = oneSchool.thisYears(writer, 0, 0)
+		newFiles[writer] = files[writer]
+		newFiles[writer].path = path.Dir(files[writer].path) + "/*.txt"
 		check(os.Mkdir(filepath.Join(b.dir, fmt.Sprint(writer)), 0o700))
 	}
 	in, text := b.install(oneSchool, files, nil), record(0)
-	put := func(f file) { ask("PUT", in.nodeURL+f.href(), f.user, text) }
+	for _, f := range files { // which signs its writer in
+		ask("PUT", in.nodeURL+f.href(), f.user, text)
+	}
 	bare := func(writer, n int) (dir string) {
 		dir = filepath.Join(b.dir, fmt.Sprint(writer))
 		temporary := must(os.Create(filepath.Join(dir, "temporary")))
@@ -75,8 +80,8 @@ func (b *bench) put() {
 		return dir
 	}
 	got := compare("Durable PUT of 4 KB, 16 writers", "per s",
-		writing("new files", func(writer, n int) { put(oneSchool.thisYears(writer, 0, n)) }),
-		writing("overwrites, which keep a version", func(writer, _ int) { put(files[writer]) }),
+		b.wrk("new files", in.nodeURL, "PUT", writers, newFiles),
+		b.wrk("overwrites, which keep a version", in.nodeURL, "PUT", writers, files),
 		writing("write, fsync, rename", func(writer, n int) { bare(writer, n) }),
 		writing("the same, and fsync the folder", func(writer, n int) {
 			folder := must(os.Open(bare(writer, -n)))

@@ -43,7 +43,7 @@ func historyOf(p dav.Path) string {
 // openHistory makes sure that p has a history folder, and returns its name.
 func (tx *Tx) openHistory(p dav.Path) (string, error) {
 	dir := historyOf(p)
-	if info, err := tx.s.root.Lstat(path.Join(dir, pathRecord)); err == nil && info.Size() > 0 {
+	if size, err := tx.s.sizeOf(path.Join(dir, pathRecord)); err == nil && size > 0 {
 		return dir, nil
 	}
 	if err := tx.mkdir(dir); err != nil {
@@ -67,7 +67,7 @@ func (tx *Tx) retiredName(file Entry, p dav.Path, ending string) (string, error)
 	dir, err := tx.openHistory(p)
 	for at := time.Now(); err == nil; at = at.Add(time.Nanosecond) {
 		name := path.Join(dir, at.UTC().Format(idLayout)+ending)
-		if _, err = tx.s.root.Lstat(name); errors.Is(err, fs.ErrNotExist) {
+		if _, err = tx.s.sizeOf(name); errors.Is(err, fs.ErrNotExist) {
 			return name, nil
 		}
 	}
@@ -89,7 +89,9 @@ func (tx *Tx) keepVersion(file Entry, p dav.Path) error {
 			return err
 		}
 	}
-	tx.touched[path.Dir(name)] = true
+	if tx.touched[path.Dir(name)] = true; tx.s.linkQuickly(onDisk(file.Path), name) {
+		return nil
+	}
 	return tx.s.root.Link(onDisk(file.Path), name)
 }
 

@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"os"
+	"path"
 	"slices"
 	"time"
 
@@ -16,28 +17,53 @@ import (
 
 func (s *Store) openBeneath(name string, flags uint64) (fd int, err error) {
 	how := unix.OpenHow{Flags: flags | unix.O_CLOEXEC, Resolve: unix.RESOLVE_BENEATH | unix.RESOLVE_NO_SYMLINKS}
+	if flags&unix.O_CREAT != 0 {
+		how.Mode = 0o600
+	}
 	return unix.Openat2(int(s.top.Fd()), name, &how)
 }
 
-// statQuickly finds a file or folder that is spelt exactly as p, or that p has no other spelling and is absent.
-func (s *Store) statQuickly(p dav.Path) (Entry, bool) {
-	name := onDisk(p)
+// statOnDisk finds what has exactly that name, or that nothing has. The entry has no Path.
+func (s *Store) statOnDisk(name string) (Entry, bool) {
 	fd, err := s.openBeneath(name, unix.O_PATH)
 	if err != nil { // below a file or a link it is another error
-		return Entry{Path: p}, errors.Is(err, unix.ENOENT) && len(p) > 0 && hasOneSpelling(name)
+		return Entry{}, errors.Is(err, unix.ENOENT)
 	}
 	defer unix.Close(fd)
 	var stat unix.Stat_t
 	err = unix.Fstat(fd, &stat)
-	return entryOfStat(p, &stat), err == nil
+	return entryOfStat(nil, &stat), err == nil
 }
 
-func (s *Store) openQuickly(name string) (*os.File, bool) {
-	fd, err := s.openBeneath(name, unix.O_RDONLY)
+func (s *Store) openQuickly(name string, flags int) (*os.File, bool) {
+	fd, err := s.openBeneath(name, uint64(flags))
 	if err != nil {
 		return nil, false
 	}
 	return os.NewFile(uintptr(fd), name), true
+}
+
+// inFolders calls a system call that takes two names, each by its folder.
+func (s *Store) inFolders(from, to string, call func(fromDir int, from string, toDir int, to string) error) bool {
+	fromDir, err := s.openBeneath(path.Dir(from), unix.O_PATH)
+	if err != nil {
+		return false
+	}
+	defer unix.Close(fromDir)
+	toDir, err := s.openBeneath(path.Dir(to), unix.O_PATH)
+	if err != nil {
+		return false
+	}
+	defer unix.Close(toDir)
+	return call(fromDir, path.Base(from), toDir, path.Base(to)) == nil
+}
+
+func (s *Store) renameQuickly(from, to string) bool { return s.inFolders(from, to, unix.Renameat) }
+
+func (s *Store) linkQuickly(from, to string) bool {
+	return s.inFolders(from, to, func(fromDir int, from string, toDir int, to string) error {
+		return unix.Linkat(fromDir, from, toDir, to, 0)
+	})
 }
 
 func entryOfStat(p dav.Path, stat *unix.Stat_t) Entry {
@@ -53,7 +79,7 @@ func entryOfStat(p dav.Path, stat *unix.Stat_t) Entry {
 
 // listQuickly asks about each name through the folder's descriptor, with none of os's allocations.
 func (s *Store) listQuickly(folder dav.Path) ([]Entry, bool) {
-	dir, ok := s.openQuickly(onDisk(folder))
+	dir, ok := s.openQuickly(onDisk(folder), os.O_RDONLY)
 	if !ok {
 		return nil, false
 	}

@@ -8,6 +8,8 @@ import (
 	"kaban/internal/dav"
 )
 
-func (*Store) statQuickly(dav.Path) (Entry, bool)   { return Entry{}, false }
-func (*Store) openQuickly(string) (*os.File, bool)  { return nil, false }
-func (*Store) listQuickly(dav.Path) ([]Entry, bool) { return nil, false }
+func (*Store) statOnDisk(string) (Entry, bool)          { return Entry{}, false }
+func (*Store) openQuickly(string, int) (*os.File, bool) { return nil, false }
+func (*Store) listQuickly(dav.Path) ([]Entry, bool)     { return nil, false }
+func (*Store) renameQuickly(_, _ string) bool           { return false }
+func (*Store) linkQuickly(_, _ string) bool             { return false }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -47,16 +48,20 @@ func (tx *Tx) Stage(content io.Reader, size int64) (*Staged, error) {
 	return tx.s.stage(content, size, time.Time{})
 }
 
+var copyBuffers = sync.Pool{New: func() any { return new([32 << 10]byte) }}
+
 func (s *Store) stage(content io.Reader, size int64, modified time.Time) (*Staged, error) {
 	if size > 0 && size > s.quota-s.used.Load() {
 		return nil, ErrQuota
 	}
 	staged := &Staged{s: s, name: path.Join(incomingDir, rand.Text())}
 	var err error
-	if staged.file, err = s.root.OpenFile(staged.name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
+	if staged.file, err = s.openFile(staged.name, os.O_WRONLY|os.O_CREATE|os.O_EXCL); err != nil {
 		return nil, orFull(err)
 	}
-	if _, err = io.Copy(quotaWriter{staged}, content); err == nil {
+	buffer := copyBuffers.Get().(*[32 << 10]byte)
+	defer copyBuffers.Put(buffer)
+	if _, err = io.CopyBuffer(quotaWriter{staged}, content, buffer[:]); err == nil {
 		if modified.IsZero() {
 			modified = s.now()
 		}
@@ -71,7 +76,7 @@ func (s *Store) stage(content io.Reader, size int64, modified time.Time) (*Stage
 
 // Lend lets read see the content.
 func (staged *Staged) Lend(read func(*io.SectionReader) error) error {
-	file, err := staged.s.root.Open(staged.name)
+	file, err := staged.s.open(staged.name)
 	if err != nil {
 		return err
 	}

@@ -100,6 +100,14 @@ func (t Tree) Stat(p dav.Path) (Entry, error) {
 	return entry, nil
 }
 
+// statQuickly finds a file or folder that is spelt exactly as p, or that p has no other spelling and is absent.
+func (s *Store) statQuickly(p dav.Path) (Entry, bool) {
+	name := onDisk(p)
+	entry, found := s.statOnDisk(name)
+	entry.Path = p
+	return entry, found && (entry.Kind != Absent || (len(p) > 0 && hasOneSpelling(name)))
+}
+
 // hasOneSpelling holds for ASCII.
 func hasOneSpelling(name string) bool { return utf8.RuneCountInString(name) == len(name) }
 
@@ -165,11 +173,26 @@ func (s *Store) list(folder dav.Path) ([]Entry, error) {
 	return entries, err
 }
 
-func (s *Store) open(name string) (*os.File, error) {
-	if file, ok := s.openQuickly(name); ok {
+func (s *Store) open(name string) (*os.File, error) { return s.openFile(name, os.O_RDONLY) }
+
+func (s *Store) openFile(name string, flags int) (*os.File, error) {
+	if file, ok := s.openQuickly(name, flags); ok {
 		return file, nil
 	}
-	return s.root.Open(name)
+	return s.root.OpenFile(name, flags, 0o600)
+}
+
+func (s *Store) sizeOf(name string) (int64, error) {
+	if entry, found := s.statOnDisk(name); found && entry.Kind == Absent {
+		return 0, fs.ErrNotExist
+	} else if found {
+		return entry.Size, nil
+	}
+	info, err := s.root.Lstat(name)
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
 }
 
 func (s *Store) readDir(name string) ([]fs.FileInfo, error) {

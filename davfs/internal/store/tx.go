@@ -20,6 +20,9 @@ func (tx *Tx) rename(from, to string) error {
 		tx.touched[path.Dir(from)] = true
 	}
 	tx.touched[path.Dir(to)] = true
+	if tx.s.renameQuickly(from, to) {
+		return nil
+	}
 	return tx.s.root.Rename(from, to)
 }
 

@@ -51,6 +51,7 @@ type Summary struct {
 // Accounts are the hashed secrets. Only the gateway has them.
 type Accounts struct {
 	db     *bbolt.DB
+	rows   *boltdb.Memo[account]
 	hasher hasher
 	// checked remembers each sign-in with the salt of the hash that it was checked against: file
 	// managers send the password with every request. A new password has a new salt, which ends that.
@@ -66,7 +67,7 @@ type verdict struct {
 // NewAccounts returns the accounts kept in db. wrong is told of each new wrong password for one of them.
 func NewAccounts(db *bbolt.DB, wrong func(Attempt)) *Accounts {
 	checked, _ := lru.New[Digest, verdict](rememberedSignIns) // fails only for a size below one
-	return &Accounts{db: db, hasher: newHasher(), checked: checked, wrong: wrong}
+	return &Accounts{db: db, rows: accountTable.Memo(db), hasher: newHasher(), checked: checked, wrong: wrong}
 }
 
 func updateIn(tx *bbolt.Tx, user string, change func(*account) error) error {
@@ -124,7 +125,7 @@ func (a *Accounts) List() (all []Summary, err error) {
 
 // Verify is a Verify.
 func (a *Accounts) Verify(ctx context.Context, attempt Attempt) (bool, error) {
-	stored, found, err := accountTable.Read(a.db, attempt.User)
+	stored, found, err := a.rows.Read(attempt.User)
 	if err != nil {
 		return false, err
 	}

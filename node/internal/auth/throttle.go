@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -60,7 +61,10 @@ func Throttled(verify Verify) Verify {
 
 // networkOf takes an IPv6 address for its /64, all of which one machine can use.
 func networkOf(address string) string {
-	if parsed, err := netip.ParseAddr(address); err == nil && parsed.Is6() {
+	if !strings.Contains(address, ":") {
+		return address
+	}
+	if parsed, err := netip.ParseAddr(address); err == nil {
 		return netip.PrefixFrom(parsed, 64).Masked().String()
 	}
 	return address

@@ -53,7 +53,13 @@ type invitation struct {
 }
 
 // Registry is kept in the gateway's database.
-type Registry struct{ DB *bbolt.DB }
+type Registry struct {
+	db   *bbolt.DB
+	rows *boltdb.Memo[Node]
+}
+
+// In returns the registry that db holds.
+func In(db *bbolt.DB) Registry { return Registry{db, nodes.Memo(db)} }
 
 func keyOf(secret string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(secret))) }
 
@@ -63,12 +69,12 @@ func (r Registry) Invite(name string) (string, error) {
 		return "", err
 	}
 	secret := rand.Text()
-	return secret, invitations.Write(r.DB, keyOf(secret), invitation{name, time.Now().Add(invitationLifetime)})
+	return secret, invitations.Write(r.db, keyOf(secret), invitation{name, time.Now().Add(invitationLifetime)})
 }
 
 // Redeem spends a secret. Any earlier certificate of that node is revoked.
 func (r Registry) Redeem(secret string) (id peer.Identity, err error) {
-	err = r.DB.Update(func(tx *bbolt.Tx) error {
+	err = r.db.Update(func(tx *bbolt.Tx) error {
 		invited, found, err := invitations.Get(tx, keyOf(secret))
 		if err != nil {
 			return err
@@ -87,7 +93,7 @@ func (r Registry) Redeem(secret string) (id peer.Identity, err error) {
 
 // Revoke ends a node's certificates, and any unused token for it.
 func (r Registry) Revoke(name string) error {
-	return r.DB.Update(func(tx *bbolt.Tx) error {
+	return r.db.Update(func(tx *bbolt.Tx) error {
 		var unused []string
 		err := invitations.Each(tx, "", func(key string, invited invitation) error {
 			if invited.Node == name {
@@ -127,7 +133,7 @@ func (r Registry) SetAddresses(id peer.Identity, at home.Addresses) error {
 	if node, err := r.Node(id.Name); err != nil || node.Addresses == at {
 		return err
 	}
-	return r.DB.Update(func(tx *bbolt.Tx) error {
+	return r.db.Update(func(tx *bbolt.Tx) error {
 		node, _, err := nodes.Get(tx, id.Name)
 		if err != nil || node.Enrolment != id.Enrolment { // revoked meanwhile
 			return err
@@ -139,10 +145,10 @@ func (r Registry) SetAddresses(id peer.Identity, at home.Addresses) error {
 
 // Node returns a node; one that never joined is not Reachable.
 func (r Registry) Node(name string) (Node, error) {
-	node, _, err := nodes.Read(r.DB, name)
+	node, _, err := r.rows.Read(name)
 	node.Name = name
 	return node, err
 }
 
 // Nodes returns, by name, every node that ever joined.
-func (r Registry) Nodes() ([]Node, error) { return nodes.ReadAll(r.DB, "") }
+func (r Registry) Nodes() ([]Node, error) { return nodes.ReadAll(r.db, "") }

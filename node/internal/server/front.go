@@ -36,12 +36,13 @@ type Front struct {
 	Log     *slog.Logger
 }
 
+// Every answer shares these values; Header's methods replace a value, and never write into it.
+var noStore, noSniff, sandbox = []string{"private, no-store"}, []string{"nosniff"}, []string{"default-src 'none'; sandbox"}
+
 // ServeHTTP is no ServeMux, which would tidy paths and redirect.
 func (f Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header := w.Header()
-	header.Set("Cache-Control", "private, no-store")
-	header.Set("X-Content-Type-Options", "nosniff")
-	header.Set("Content-Security-Policy", "default-src 'none'; sandbox")
+	header["Cache-Control"], header["X-Content-Type-Options"], header["Content-Security-Policy"] = noStore, noSniff, sandbox
 	if (r.Method == http.MethodGet || r.Method == http.MethodHead) && f.serveProbe(w, r) {
 		return
 	}

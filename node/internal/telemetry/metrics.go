@@ -20,6 +20,9 @@ type Metrics struct {
 	registry *prometheus.Registry
 	requests *prometheus.CounterVec
 	seconds  *prometheus.HistogramVec
+	// reads and readSeconds spare the commonest answer the look-up of its labels.
+	reads       prometheus.Counter
+	readSeconds prometheus.Observer
 }
 
 // New returns metrics of the process and of its requests.
@@ -34,6 +37,7 @@ func New() *Metrics {
 			Buckets: prometheus.ExponentialBuckets(0.0005, 4, 9),
 		}, []string{"method"}),
 	}
+	m.reads, m.readSeconds = m.requests.WithLabelValues(http.MethodGet, "200"), m.seconds.WithLabelValues(http.MethodGet)
 	m.registry.MustRegister(m.requests, m.seconds,
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	m.Handler = promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{DisableCompression: true})
@@ -55,6 +59,11 @@ func (m *Metrics) Observe(w http.ResponseWriter, r *http.Request, serve func(htt
 	began, answer := time.Now(), &statusWriter{ResponseWriter: w, status: http.StatusOK}
 	serve(answer)
 	method := r.Method
+	if method == http.MethodGet && answer.status == http.StatusOK {
+		m.reads.Inc()
+		m.readSeconds.Observe(time.Since(began).Seconds())
+		return
+	}
 	if !dav.IsMethod(method) {
 		method = "other"
 	}
