@@ -1,7 +1,7 @@
 package mask
 
 import (
-	"crypto/sha256"
+	"golang.org/x/crypto/blake2b"
 
 	"kaban/internal/weighed"
 )
@@ -11,7 +11,7 @@ const cachedBytes = 32 << 20
 // cacheKey is the digest of a view's bytes, or of a plan. Both are found by what they hold, so
 // an entry cannot be out of date.
 type cacheKey struct {
-	digest [sha256.Size]byte
+	digest [blake2b.Size256]byte
 	isPlan bool
 }
 

@@ -2,12 +2,12 @@ package mask_test
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"io"
 	"strings"
 	"testing"
 
+	"golang.org/x/crypto/blake2b"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
@@ -68,7 +68,7 @@ func readView(t testing.TB, view *mask.View, file string) string {
 	if _, err := io.Copy(&content, view.Open(strings.NewReader(file))); err != nil {
 		t.Fatalf("reading the view of %.200q: %v", file, err)
 	}
-	if view.Size() != int64(content.Len()) || view.Digest() != sha256.Sum256(content.Bytes()) {
+	if view.Size() != int64(content.Len()) || view.Digest() != blake2b.Sum256(content.Bytes()) {
 		t.Fatalf("size %d or digest is not that of the %d bytes read", view.Size(), content.Len())
 	}
 	if changed := content.String() != file; view.HidesAnything() != changed {

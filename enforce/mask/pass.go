@@ -1,9 +1,10 @@
 package mask
 
 import (
-	"crypto/sha256"
 	"hash"
 	"sync"
+
+	"golang.org/x/crypto/blake2b"
 
 	"kaban/enforce/mask/internal/charset"
 	"kaban/enforce/mask/internal/container"
@@ -44,10 +45,17 @@ type buffers struct {
 	spare   []byte // for output
 	compact []byte // a UTF-16 window without its zero bytes
 	digest  hash.Hash
+	// hashing is the work on digest, and hashed the part that it reads.
+	hashing sync.WaitGroup
+	hashed  []byte
 	labels  labelCache
 }
 
-var bufferPool = sync.Pool{New: func() any { return &buffers{digest: sha256.New(), labels: labelCache{}} }}
+var bufferPool = sync.Pool{New: func() any {
+	// On a processor without SHA instructions, SHA-256 would be slower than all the rest of a pass.
+	digest, _ := blake2b.New256(nil) // fails only for a long key
+	return &buffers{digest: digest, labels: labelCache{}}
+}}
 
 func newPass(file source, encoding *charset.Encoding, rule Rule) *pass {
 	pooled := bufferPool.Get().(*buffers)
@@ -59,6 +67,7 @@ func newPass(file source, encoding *charset.Encoding, rule Rule) *pass {
 
 // release ends the pass, and the life of the last part that it returned.
 func (p *pass) release() {
+	p.hashing.Wait()
 	p.spare = p.output.bytes
 	p.digest.Reset()
 	clear(p.labels)
@@ -68,7 +77,8 @@ func (p *pass) release() {
 
 func (p *pass) finished() bool { return p.offset == p.source.size || p.misfit != "" }
 
-func (p *pass) sum() (digest [sha256.Size]byte) {
+func (p *pass) sum() (digest [blake2b.Size256]byte) {
+	p.hashing.Wait()
 	p.digest.Sum(digest[:0])
 	return digest
 }
@@ -89,9 +99,15 @@ func (p *pass) advance() ([]byte, error) {
 	if p.offset += int64(len(consumed)); p.planner != nil {
 		p.planner.endWindow(consumed, p.offset, len(p.output.bytes), beganHidden)
 	}
-	p.size += int64(len(p.output.bytes))
-	p.digest.Write(p.output.bytes)
-	return p.output.bytes, nil
+	part := p.output.bytes
+	p.size += int64(len(part))
+	if p.hashing.Wait(); p.finished() {
+		p.digest.Write(part)
+	} else { // beside the next scan
+		p.output.bytes, p.hashed = p.hashed, part
+		p.hashing.Go(func() { p.digest.Write(part) })
+	}
+	return part, nil
 }
 
 func (p *pass) withoutZeros(text []byte) []byte {

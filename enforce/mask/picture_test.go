@@ -1,7 +1,6 @@
 package mask_test
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
@@ -14,6 +13,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"golang.org/x/crypto/blake2b"
 
 	"kaban/enforce/mask"
 )
@@ -66,7 +67,7 @@ func marked(t *testing.T, file string, rule mask.Rule, regions ...mask.Mark) str
 		t.Fatal(err)
 	}
 	content, err := io.ReadAll(view.Open(strings.NewReader(file)))
-	if err != nil || view.Size() != int64(len(content)) || view.Digest() != sha256.Sum256(content) {
+	if err != nil || view.Size() != int64(len(content)) || view.Digest() != blake2b.Sum256(content) {
 		t.Fatalf("the view is not as described: %v", err)
 	}
 	return string(content)

@@ -2,10 +2,11 @@ package mask
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/binary"
 	"hash/crc32"
 	"io"
+
+	"golang.org/x/crypto/blake2b"
 )
 
 // A plan is where a pass cut a long text, so that later reads need not look for tags again.
@@ -54,7 +55,7 @@ func (p *planner) keep() *cacheKey {
 	if p == nil || p.tooLong {
 		return nil
 	}
-	key := cacheKey{sha256.Sum256(p.plan), true}
+	key := cacheKey{blake2b.Sum256(p.plan), true}
 	recent.Add(key, bytes.Clone(p.plan))
 	return &key
 }

@@ -2,8 +2,9 @@ package mask
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"io"
+
+	"golang.org/x/crypto/blake2b"
 
 	"kaban/enforce/mask/internal/rebuild"
 )
@@ -30,13 +31,13 @@ func inspectRebuilt(file source, f *format, rule Rule, marks *Marks) (*View, err
 	return &View{recipe: r, sourceSize: file.size, size: int64(len(result.Bytes)), digest: digest, hidesAnything: result.HidesAnything}, nil
 }
 
-func (r *recipe) follow(file source) (result rebuild.Result, digest [sha256.Size]byte, err error) {
+func (r *recipe) follow(file source) (result rebuild.Result, digest [blake2b.Size256]byte, err error) {
 	err = contained(file, func(src io.ReaderAt) (err error) {
 		result, err = r.format.build(src, file.size, r.job)
 		return err
 	})
 	if err == nil {
-		digest = sha256.Sum256(result.Bytes)
+		digest = blake2b.Sum256(result.Bytes)
 		recent.Add(cacheKey{digest: digest}, result.Bytes)
 	}
 	return result, digest, err

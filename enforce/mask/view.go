@@ -22,7 +22,7 @@ type View struct {
 // Size returns the length of the view in bytes.
 func (v *View) Size() int64 { return v.size }
 
-// Digest returns the SHA-256 of the view's bytes.
+// Digest returns the BLAKE2b-256 of the view's bytes.
 func (v *View) Digest() [32]byte { return v.digest }
 
 // HidesAnything reports whether the reader gets less than the file holds.

@@ -1,8 +1,9 @@
 package parts
 
 import (
-	"crypto/sha256"
 	"io"
+
+	"golang.org/x/crypto/blake2b"
 
 	"kaban/enforce/mask"
 	"kaban/internal/doctree"
@@ -45,7 +46,7 @@ func maskXML(raw []byte, rule mask.Rule, asText *mask.View) []byte {
 		return out
 	}
 	// Text masking has the last word on what is hidden.
-	if same, err := with(textMarker).Bytes(); err != nil || sha256.Sum256(same) != asText.Digest() {
+	if same, err := with(textMarker).Bytes(); err != nil || blake2b.Sum256(same) != asText.Digest() {
 		return nil
 	}
 	out := with(xmlMarker)
