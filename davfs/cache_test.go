@@ -103,16 +103,20 @@ func (w *world) changeRoster() {
 	w.slices.Invalidate() // as the announcement of a revision does
 }
 
-func (w *world) answer(repo *Repository, slice *graph.Slice, user, method, name string) *httptest.ResponseRecorder {
+func (w *world) judge(repo *Repository, slice *graph.Slice, user string) *enforce.Judge {
 	facts := w.facts
 	if facts.User, facts.Paths = user, slice.Paths; repo == w.repo {
 		facts.Memory = &w.memory
 	}
+	return enforce.NewJudge(facts)
+}
+
+func (w *world) answer(repo *Repository, slice *graph.Slice, user, method, name string) *httptest.ResponseRecorder {
 	request, answer := httptest.NewRequest(method, "/"+name, nil), httptest.NewRecorder()
 	request.Header.Set("Depth", "1")
 	repo.Serve(answer, request, Access{
 		Log: slog.New(slog.DiscardHandler), Record: func(...Event) error { return nil },
-		Judge: func(context.Context) (*enforce.Judge, error) { return enforce.NewJudge(facts), nil },
+		Judge: func(context.Context) (*enforce.Judge, error) { return w.judge(repo, slice, user), nil },
 	})
 	return answer
 }
@@ -124,6 +128,9 @@ func (w *world) compare(step string, statuses map[int]int) {
 	fresh, whole := must(Open(dir, w.options)), must(w.graph.Slice(ctx, "s"))
 	defer fresh.Close()
 	cached := pickFrom(w.random, must(w.slices.Of(ctx, "s")), must(w.slices.Between(ctx, user, "s")))
+	if got, want := must(w.repo.Shows(w.judge(w.repo, cached, user))), must(fresh.Shows(w.judge(fresh, &whole, user))); got[0] != want[0] {
+		w.t.Fatalf("after %s, the repository shows to %s: %v; with no cache, %v", step, user, got, want)
+	}
 	for _, name := range worldFiles {
 		listing := w.answer(w.repo, cached, user, "PROPFIND", path.Dir(name)).Body.String()
 		got, want := w.answer(w.repo, cached, user, "GET", name), w.answer(fresh, &whole, user, "GET", name)

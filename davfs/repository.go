@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"kaban/davfs/internal/store"
-	"kaban/enforce"
 	"kaban/enforce/graph"
 	"kaban/internal/dav"
 )
@@ -30,6 +29,7 @@ type Options struct {
 type Repository struct {
 	store   *store.Store
 	options Options
+	sights  sights
 }
 
 // Open opens or creates the repository in dir. Only one process can have it open.
@@ -67,16 +67,6 @@ func (r *Repository) Import(path string, content io.Reader, modified time.Time) 
 		_, err = tx.Put(staged, target)
 		return err
 	})
-}
-
-// Shows reports whether the judge's user sees anything in the repository.
-func (r *Repository) Shows(judge *enforce.Judge) (shows bool, err error) {
-	err = r.store.View(func(tree store.Tree) error {
-		root, err := (&view{repo: r, tree: tree, judge: judge, observe: func(dav.Path, enforce.Decision) {}}).find(nil)
-		shows = root.folder
-		return err
-	})
-	return shows, err
 }
 
 // Unreported tells, without opening it, whether the repository in dir has something to Report.

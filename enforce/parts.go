@@ -1,10 +1,8 @@
 package enforce
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"strconv"
-	"time"
 
 	"kaban/enforce/graph"
 	"kaban/policies/parts"
@@ -72,16 +70,4 @@ func (j *Judge) DecideElement(permit Permit, action Action, resource Resource, e
 		permit.Masked, permit.Mask = true, rule
 	}
 	return permit.Decision
-}
-
-// Key identifies the judge in a cache: judges with one key decide alike. Under a policy
-// that reads the time of day, a key lasts for a second.
-func (j *Judge) Key() [sha256.Size]byte {
-	facts, now := j.facts, j.Now().Format(time.DateOnly)
-	if knowsTime(facts.Policy) {
-		now = j.Now().Format(time.RFC3339)
-	}
-	// Addresses are reused, so the policy counts by its serial, and an instance prints its content.
-	facts.Now, facts.Memory = time.Time{}, nil
-	return sha256.Sum256(fmt.Appendf(nil, "%d %s %#v", facts.Parts.Serial(), now, facts))
 }

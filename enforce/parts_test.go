@@ -50,6 +50,7 @@ func TestAKeyChangesWithAllThatDecides(t *testing.T) {
 		"user":   func(f *Facts) { f.User = "u" },
 		"role":   func(f *Facts) { f.Roles = []graph.Role{{Group: "post", Name: "trainee"}} },
 		"path":   func(f *Facts) { f.Paths = []graph.Path{path(graph.Staff, "", "2019-04-01", "2020-03-31")} },
+		"engine": func(f *Facts) { f.Policy = rules(`rule { deny }`) },
 		"day":    func(f *Facts) { f.Now = noon("2019-12-15") },
 		"policy": func(f *Facts) { f.Parts = must(parts.Load(engineOf(policies.Default()), nil)) },
 		"workflow": func(f *Facts) {

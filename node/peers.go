@@ -4,10 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"runtime"
-	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"kaban/cluster/peer"
 	"kaban/davfs"
@@ -80,29 +76,4 @@ func (n *node) health(ctx context.Context, _ peer.Identity, _ api.None) (api.Nod
 	health.Members, health.CertificateExpires = n.member.Size(), n.link.credentials.Expires()
 	health.Witnessed = n.link.contacts.Load().Witnessed
 	return health, nil
-}
-
-func (n *node) answerShows(ctx context.Context, _ peer.Identity, asked api.ShowsRequest) ([]api.Sight, error) {
-	answers, students := make([]api.Sight, len(asked.Questions)), make([]string, len(asked.Questions))
-	for i, question := range asked.Questions {
-		students[i] = question.Student
-	}
-	n.expect(ctx, asked.User, students)
-	var looking errgroup.Group
-	looking.SetLimit(runtime.GOMAXPROCS(0))
-	for i, question := range asked.Questions {
-		looking.Go(func() error {
-			var err error
-			if asked.Workflows {
-				answers[i].Shows, err = n.hasWorkflows(ctx, asked.User, question.Student)
-			} else {
-				answers[i].Shows, err = n.shows(ctx, asked.User, question.Student, func(path graph.Path) bool {
-					return slices.Contains(question.Via, api.ViaOf(path))
-				})
-			}
-			answers[i].Known = err == nil
-			return nil
-		})
-	}
-	return answers, looking.Wait()
 }

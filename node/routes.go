@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 
 	"kaban/davfs"
 	"kaban/enforce"
@@ -84,44 +83,4 @@ func (n *node) serveRepository(w http.ResponseWriter, r *http.Request, caller se
 			return nil
 		}
 	})
-}
-
-// studentsOf returns the students here of whom the user sees anything.
-func (n *node) studentsOf(ctx context.Context, user string) (ids []string, err error) {
-	students, err := n.link.Students(ctx, n.Name)
-	if err != nil {
-		return nil, dav.Unavailable("The graph cannot be reached.", err)
-	}
-	all := make([]string, len(students))
-	for i, student := range students {
-		all[i] = student.ID
-	}
-	n.expect(ctx, user, all)
-	for _, student := range students {
-		shows, err := n.shows(ctx, user, student.ID, func(graph.Path) bool { return true })
-		if err != nil {
-			return nil, err
-		}
-		if shows {
-			ids = append(ids, student.ID)
-		}
-	}
-	return ids, nil
-}
-
-// shows reports whether the user would see anything of a student, with the chosen paths only.
-func (n *node) shows(ctx context.Context, user, student string, chosen func(graph.Path) bool) (shows bool, err error) {
-	facts, err := n.facts(ctx, user, student)
-	if err != nil {
-		return false, err
-	}
-	facts.Paths = slices.DeleteFunc(slices.Clone(facts.Paths), func(path graph.Path) bool { return !chosen(path) })
-	err = n.host.Use(ctx, student, func(repo host.Repository) (err error) {
-		judge, err := n.judge(ctx, facts, repo)
-		if err == nil {
-			shows, err = repo.Shows(judge)
-		}
-		return err
-	})
-	return shows, err
 }

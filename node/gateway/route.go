@@ -63,9 +63,11 @@ func (g *gateway) serveFolder(w http.ResponseWriter, r *http.Request, user strin
 	case len(path) == 0:
 		folder.Children = func() ([]string, error) { return []string{treeFolder, api.StudentsFolder}, nil }
 	case len(path) == 1 && (path[0] == treeFolder || path[0] == api.StudentsFolder):
-		folder.Children = func() ([]string, error) { return g.listTree(r.Context(), user, path) }
+		folder.Children = func() ([]string, error) { return g.listTree(r.Context(), user, path, true) }
 	case path[0] == treeFolder && (reads || r.Method == "MKCOL"):
-		names, err := g.listTree(r.Context(), user, path)
+		// Windows asks about every folder above a file, only to see that it is there.
+		onlyThere := r.Method == "MKCOL" || (r.Method == "PROPFIND" && r.Header.Get("Depth") == "0")
+		names, err := g.listTree(r.Context(), user, path, !onlyThere)
 		if err != nil {
 			return err
 		}
@@ -79,7 +81,7 @@ func (g *gateway) serveFolder(w http.ResponseWriter, r *http.Request, user strin
 	return folder.Serve(w, r)
 }
 
-func (g *gateway) listTree(ctx context.Context, user string, path dav.Path) ([]string, error) {
+func (g *gateway) listTree(ctx context.Context, user string, path dav.Path, all bool) ([]string, error) {
 	root, err := g.treeOf(ctx, user)
 	if err != nil {
 		return nil, err
@@ -91,5 +93,5 @@ func (g *gateway) listTree(ctx context.Context, user string, path dav.Path) ([]s
 	if depth != len(path)-1 {
 		return nil, nil
 	}
-	return folder.Visible(func(leaves []*tree.Folder) []bool { return g.askNodes(ctx, api.ShowsRequest{User: user}, leaves) }), nil
+	return folder.Visible(all, func(leaves []*tree.Folder) []bool { return g.askNodes(ctx, api.ShowsRequest{User: user}, leaves) }), nil
 }

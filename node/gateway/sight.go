@@ -57,8 +57,8 @@ func (g *gateway) askNodes(ctx context.Context, asked api.ShowsRequest, leaves [
 		}
 		answers, err := api.Shows.Call(ctx, g.client, node.Target(), request)
 		for n, answer := range answers[:min(len(answers), len(indexes))] {
-			if answer.Known {
-				shows[indexes[n]] = answer.Shows
+			if answer != api.Unknown {
+				shows[indexes[n]] = answer == api.Shown
 			}
 		}
 		return err

@@ -49,4 +49,9 @@ func (r *Rules) Any() bool { return r.OnElements() || (r != nil && r.schemas != 
 func (r *Rules) OnElements() bool { return r != nil && r.elements != nil }
 
 // Serial differs between any two policies that a process has loaded.
-func (r *Rules) Serial() uint64 { return r.serial }
+func (r *Rules) Serial() uint64 {
+	if r == nil {
+		return 0
+	}
+	return r.serial
+}

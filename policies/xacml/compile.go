@@ -34,7 +34,7 @@ func Compile(policies, references []Source) (*Engine, error) {
 			return nil, err
 		}
 	}
-	engine := &Engine{obligationIDs: slices.Sorted(maps.Keys(c.obligations)), uses: c.uses}
+	engine := &Engine{serial: engines.Add(1), obligationIDs: slices.Sorted(maps.Keys(c.obligations)), uses: c.uses}
 	engine.attributes = slices.Collect(maps.Keys(c.attributeSlots))
 	choice := &rootChoice{}
 	for _, d := range documents {

@@ -7,6 +7,7 @@ package xacml
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // Source is the text of one file, and the name by which errors call it.
@@ -17,6 +18,7 @@ type Source struct {
 
 // Engine decides requests under a fixed set of policies. It is immutable and safe for concurrent use.
 type Engine struct {
+	serial        uint64
 	root          decider
 	roots         []*policy
 	obligationIDs []string
@@ -39,9 +41,14 @@ type Providers struct {
 // WithProviders returns an engine with the same policies that consults these providers.
 func (e *Engine) WithProviders(providers Providers) *Engine {
 	with := *e
-	with.providers = providers
+	with.serial, with.providers = engines.Add(1), providers
 	return &with
 }
+
+var engines atomic.Uint64
+
+// Serial differs between any two engines of a process, where their addresses may not.
+func (e *Engine) Serial() uint64 { return e.serial }
 
 // Roots returns the ids of the policies and sets at which a decision starts.
 func (e *Engine) Roots() []string {

@@ -119,6 +119,13 @@ func (in *installation) restartNode() {
 	in.awaitNodes()
 }
 
+// restartAll empties the gateway's caches too.
+func (in *installation) restartAll() {
+	in.members[gatewayName].Stop()
+	in.launch(gatewayName, "")
+	in.restartNode()
+}
+
 func (in *installation) publish() {
 	must(in.admin.Publish(context.Background(), must(admin.NewDraft(policies.Default()))))
 }

@@ -38,8 +38,8 @@ func (b *bench) scale() {
 				files[n] = c.thisYears(n/4*(c.students/coldSample*4)+n%4, 0, 0)
 			}
 			stored := slices.Clone(files)
-			for student := range studentsInSchool { // of the teacher whose tree is listed
-				stored = append(stored, c.thisYears(student, 0, 1))
+			for student := range studentsInSchool { // of the teachers whose trees are listed
+				stored = append(stored, c.thisYears(student, student%subjects, 1))
 			}
 			in := b.install(c, stored, b.startNeo4j())
 			fmt.Printf("\nNeo4j with %d students and %d years (ms)\n", c.students, c.years)
@@ -47,7 +47,7 @@ func (b *bench) scale() {
 			report("a cold GET, median", found[i].median)
 			atMost("a cold GET, p99", found[i].p99, 20)
 			if c.years > 1 {
-				in.listTree(c.teacherOf(0, 0))
+				in.listTrees(c)
 			}
 		})
 	}
@@ -84,30 +84,38 @@ func (in *installation) askCold(files []file) cold {
 
 var hrefs = regexp.MustCompile(`<D:href>([^<]+)</D:href>`)
 
-// listTree goes down to a student of this year, and lists all students by id too.
-func (in *installation) listTree(teacher string) {
-	list := func(name, folder string) (children []string) {
-		var answer string
-		took := make([]float64, 22)
-		for i := range took {
-			took[i] = milliseconds(func() { answer = ask("PROPFIND", in.gatewayURL+folder, teacher, "") })
+// listTrees has one teacher after another, each on servers that have just started, go down to a
+// student of this year and list all students by id. The first few warm up Neo4j's compiler.
+func (in *installation) listTrees(c city) {
+	const warmUps = 5
+	var levels []string
+	first, again := map[string][]float64{}, map[string][]float64{}
+	for n := range warmUps + *rounds {
+		teacher := c.teacherOf(0, n%subjects)
+		list := func(level, folder string) (children []string) {
+			var answer string
+			for _, took := range []map[string][]float64{first, again} {
+				took[level] = append(took[level], milliseconds(func() { answer = ask("PROPFIND", in.gatewayURL+folder, teacher, "") }))
+			}
+			for _, match := range hrefs.FindAllStringSubmatch(answer, -1)[1:] {
+				children = append(children, match[1])
+			}
+			if n == 0 {
+				levels = append(levels, level)
+			}
+			return children
 		}
-		for _, match := range hrefs.FindAllStringSubmatch(answer, -1)[1:] {
-			children = append(children, match[1])
-		}
-		atMost(fmt.Sprintf("listing %s (%d), the first time", name, len(children)), took[0], 50)
-		atMost("  and again, median", quantile(took[1:], 0.5), 50)
-		return children
+		in.restartAll()
+		ask("OPTIONS", in.gatewayURL, teacher, "")
+		classes := list("a school's classes", list("a teacher's schools", "/dav/")[0])
+		current := classes[slices.IndexFunc(classes, func(class string) bool { return strings.Contains(class, fmt.Sprint(thisYear)) })]
+		list("a repository", list("a class", current)[0])
+		list("all students by id", "/students/")
 	}
-	in.restartNode()
-	ask("OPTIONS", in.gatewayURL, teacher, "")
-	for _, class := range list("a school's classes", list("a teacher's schools", "/dav/")[0]) {
-		if strings.Contains(class, fmt.Sprint(thisYear)) {
-			list("a repository", list("a class", class)[0])
-			break
-		}
+	for _, level := range levels {
+		atMost("listing "+level+", the first time", quantile(first[level][warmUps:], 0.5), 50)
+		atMost("  and again", quantile(again[level][warmUps:], 0.5), 50)
 	}
-	list("all students by id", "/students/")
 }
 
 // host has one node write a file in each of its repositories, and then read them all.

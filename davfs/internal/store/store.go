@@ -60,6 +60,7 @@ type Store struct {
 	shares      []Share
 	vacated     map[string]vacancy
 	nameChanges uint64
+	updates     uint64
 	unreported  bool
 	// hasHadDrafts spares most repositories a look for them.
 	hasHadDrafts bool
@@ -118,7 +119,7 @@ func (s *Store) Close() error { return errors.Join(s.top.Close(), s.root.Close()
 func (s *Store) View(read func(Tree) error) error {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	return read(Tree{s, &listing{}})
+	return read(Tree{s, new(listings)})
 }
 
 // Update runs change alone, on behalf of user, and returns once its effects are on disk.
@@ -128,6 +129,7 @@ func (s *Store) Update(user string, change func(*Tx) error) error {
 	err := func() error {
 		s.mu.Lock()
 		defer s.mu.Unlock()
+		s.updates++
 		return change(tx)
 	}()
 	// Outside the lock, so that writers wait for the disk side by side.

@@ -65,15 +65,15 @@ func onDisk(p dav.Path) string { return path.Join(filesDir, p.String()) }
 // Tree reads the store within a View or an Update.
 type Tree struct {
 	s *Store
-	// last is nil in an Update, where names change.
-	last *listing
+	// listed is nil in an Update, where names change.
+	listed *listings
 }
 
-// listing is a folder that has just been read. To list one, a request first asks whether it shows.
-type listing struct {
-	folder  string
-	entries []Entry
-}
+// listings are the folders that a View has read. To list one, a request first asks whether it shows.
+type listings map[string][]Entry
+
+// Updates counts those since the store was opened. While it stays, nothing in the store has changed.
+func (t Tree) Updates() uint64 { return t.s.updates }
 
 // Stat looks a path up name by name. os.Root alone would follow a link that stays
 // inside the repository, to a file with other readers.
@@ -144,8 +144,10 @@ func (t Tree) List(folder Entry) (entries []Entry, err error) {
 		return nil, nil
 	}
 	name := onDisk(folder.Path)
-	if t.last != nil && t.last.folder == name {
-		return t.last.entries, nil
+	if t.listed != nil {
+		if known, found := (*t.listed)[name]; found {
+			return known, nil
+		}
 	}
 	if entries, err = t.s.list(folder.Path); err != nil {
 		return nil, err
@@ -155,8 +157,11 @@ func (t Tree) List(folder Entry) (entries []Entry, err error) {
 			entries[i].Kind = Foreign
 		}
 	}
-	if entries = slices.Clip(entries); t.last != nil {
-		*t.last = listing{name, entries}
+	if entries = slices.Clip(entries); t.listed != nil {
+		if *t.listed == nil {
+			*t.listed = listings{}
+		}
+		(*t.listed)[name] = entries
 	}
 	return entries, nil
 }

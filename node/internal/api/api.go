@@ -3,6 +3,8 @@ package api
 
 import (
 	"crypto/ed25519"
+	"encoding/binary"
+	"hash/fnv"
 	"time"
 
 	"kaban/cluster/peer"
@@ -196,23 +198,25 @@ type Question struct {
 	Via     []Via  `json:"via"`
 }
 
-// Sight answers a Question, if the node could decide.
-type Sight struct {
-	Known bool `json:"known"`
-	Shows bool `json:"shows"`
-}
+// Sight answers a Question. One listing can ask thousands, so both are short.
+type Sight int
+
+// The answers. A node that could not decide leaves it Unknown.
+const (
+	Unknown Sight = iota
+	Hidden
+	Shown
+)
 
 // Via names the paths through one class, or to one school's applicant, that begin on a day.
-type Via struct {
-	School string        `json:"school"`
-	Class  string        `json:"class"`
-	From   calendar.Date `json:"from"`
-}
+type Via uint64
 
-// ViaOf returns the name of a path.
+// ViaOf returns the name of a path. A clash would only join two of the user's own paths.
 func ViaOf(path graph.Path) Via {
 	shared, _ := path.Shared()
-	return Via{path.School.ID, path.Class.ID, shared.From}
+	hash := fnv.New64a()
+	_, _ = hash.Write(binary.BigEndian.AppendUint32([]byte(path.School.ID+"/"+path.Class.ID), uint32(shared.From))) // never fails
+	return Via(hash.Sum64())
 }
 
 // MoveRequest asks for a student's repository to be handed to a node.

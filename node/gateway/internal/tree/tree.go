@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
@@ -19,8 +20,10 @@ const maxYears = 12
 
 // Folder is a folder of the tree. It does not change once built.
 type Folder struct {
-	Name     string
-	children map[string]*Folder // by the key of the name
+	Name      string
+	children  map[string]*Folder // by the key of the name
+	gathering sync.Once
+	below     []*Folder
 
 	// The rest is set for a student's folder, which leads into the repository.
 	api.Question
@@ -133,22 +136,28 @@ func (f *Folder) sorted() []*Folder {
 	return slices.SortedFunc(maps.Values(f.children), func(a, b *Folder) int { return cmp.Compare(a.Name, b.Name) })
 }
 
-func (f *Folder) leaves() (leaves []*Folder) {
-	if f.Student != "" {
-		return []*Folder{f}
-	}
-	for _, child := range f.sorted() {
-		leaves = append(leaves, child.leaves()...)
-	}
-	return leaves
+// leaves returns the students' folders in and below f, in order. The caller must not change the list.
+func (f *Folder) leaves() []*Folder {
+	f.gathering.Do(func() {
+		if f.Student != "" {
+			f.below = []*Folder{f}
+		}
+		for _, child := range f.sorted() {
+			f.below = append(f.below, child.leaves()...)
+		}
+	})
+	return f.below
 }
 
 // Visible returns the names of the children that hold a student's folder which shows. It
-// asks about one student of each first, as that settles most.
-func (f *Folder) Visible(shows func(leaves []*Folder) []bool) (names []string) {
+// asks about one student of each first, as that settles most. Unless all are wanted, it may stop there.
+func (f *Folder) Visible(all bool, shows func(leaves []*Folder) []bool) (names []string) {
 	children := f.sorted()
 	visible := make([]bool, len(children))
 	for _, firstRound := range []bool{true, false} {
+		if !all && slices.Contains(visible, true) {
+			break
+		}
 		var asked []*Folder
 		var owners []int
 		for i, child := range children {

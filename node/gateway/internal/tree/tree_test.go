@@ -41,8 +41,8 @@ func TestNamesakesStayApartAndAnEndedRelationRenamesNothing(t *testing.T) {
 			"第一中学校 (east)": "A (A2) (2018),A (A2) (2019),a (a1) (2018),a (a1) (2019)",
 			"第一中学校 (west)": "b (2018),b (2019)",
 		} {
-			if reached, _ := root.Follow(dav.Path{folder}); strings.Join(reached.Visible(all), ",") != want {
-				t.Errorf("%q holds %q", folder, reached.Visible(all))
+			if reached, _ := root.Follow(dav.Path{folder}); strings.Join(reached.Visible(true, all), ",") != want {
+				t.Errorf("%q holds %q", folder, reached.Visible(true, all))
 			}
 		}
 	}

@@ -1,0 +1,119 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+
+	"kaban/cluster/peer"
+	"kaban/enforce"
+	"kaban/enforce/graph"
+	"kaban/internal/dav"
+	"kaban/node/internal/api"
+	"kaban/node/internal/host"
+)
+
+// studentsOf returns the students here of whom the user sees anything.
+func (n *node) studentsOf(ctx context.Context, user string) (ids []string, err error) {
+	students, err := n.link.Students(ctx, n.Name)
+	if err != nil {
+		return nil, dav.Unavailable("The graph cannot be reached.", err)
+	}
+	all := make([]string, len(students))
+	for i, student := range students {
+		all[i] = student.ID
+	}
+	n.expect(ctx, user, all)
+	for _, student := range all {
+		shows, err := n.shows(ctx, user, student, func(graph.Path) bool { return true })
+		if err != nil {
+			return nil, err
+		}
+		if shows[0] {
+			ids = append(ids, student)
+		}
+	}
+	return ids, nil
+}
+
+// shows reports, for each choice of the user's paths, whether those alone show anything of a student.
+func (n *node) shows(ctx context.Context, user, student string, choices ...func(graph.Path) bool) (shows []bool, err error) {
+	facts, err := n.facts(ctx, user, student)
+	if err != nil {
+		return nil, err
+	}
+	err = n.host.Use(ctx, student, func(repo host.Repository) (err error) {
+		judges := make([]*enforce.Judge, len(choices))
+		for i, chosen := range choices {
+			narrowed := facts
+			narrowed.Paths = nil
+			for _, path := range facts.Paths {
+				if path.Teacher.ID == user && chosen(path) {
+					narrowed.Paths = append(narrowed.Paths, path)
+				}
+			}
+			if judges[i], err = n.judge(ctx, narrowed, repo); err != nil {
+				return err
+			}
+		}
+		shows, err = repo.Shows(judges...)
+		return err
+	})
+	return shows, err
+}
+
+// answerShows takes all the questions about one student together, and students side by side.
+func (n *node) answerShows(ctx context.Context, _ peer.Identity, asked api.ShowsRequest) ([]api.Sight, error) {
+	var students []string
+	answers, about := make([]api.Sight, len(asked.Questions)), map[string][]int{}
+	for i, question := range asked.Questions {
+		if about[question.Student] = append(about[question.Student], i); len(about[question.Student]) == 1 {
+			students = append(students, question.Student)
+		}
+	}
+	n.expect(ctx, asked.User, students)
+	var looking sync.WaitGroup
+	workers := min(len(students), runtime.GOMAXPROCS(0))
+	for worker := range workers {
+		looking.Go(func() {
+			for at := worker; at < len(students); at += workers {
+				n.answerAbout(ctx, asked, about[students[at]], answers)
+			}
+		})
+	}
+	looking.Wait()
+	return answers, nil
+}
+
+// answerAbout leaves the answers at those indexes unknown if it cannot decide.
+func (n *node) answerAbout(ctx context.Context, asked api.ShowsRequest, indexes []int, answers []api.Sight) {
+	defer func() { // net/http would do this, but not for a goroutine of ours
+		if cause := recover(); cause != nil {
+			n.Log.Error("a panic while looking into a repository", "cause", fmt.Sprint(cause))
+		}
+	}()
+	student := asked.Questions[indexes[0]].Student
+	var shows []bool
+	var err error
+	if asked.Workflows {
+		var has bool
+		has, err = n.hasWorkflows(ctx, asked.User, student)
+		shows = slices.Repeat([]bool{has}, len(indexes))
+	} else {
+		choices := make([]func(graph.Path) bool, len(indexes))
+		for at, i := range indexes {
+			choices[at] = func(path graph.Path) bool { return slices.Contains(asked.Questions[i].Via, api.ViaOf(path)) }
+		}
+		shows, err = n.shows(ctx, asked.User, student, choices...)
+	}
+	if err != nil {
+		return
+	}
+	for at, i := range indexes {
+		if answers[i] = api.Hidden; shows[at] {
+			answers[i] = api.Shown
+		}
+	}
+}
