@@ -6,6 +6,7 @@ import (
 	"html"
 	"net/http"
 	"net/url"
+	"path"
 	"regexp"
 	"strings"
 	"syscall"
@@ -137,7 +138,7 @@ const hanasPortfolio = "北中学校/2年1組 (2019)/山田 花子 (hana)/ePortf
 
 func TestPages(t *testing.T) {
 	b := startSmallBed(t)
-	for name, story := range map[string]func(*bed){"forgery": forgery, "editing": editing, "sharing": sharing, "administrators only": administratorsOnly} {
+	for name, story := range map[string]func(*bed){"forgery": forgery, "editing": editing, "carrying": carrying, "sharing": sharing, "administrators only": administratorsOnly} {
 		t.Run(name, func(t *testing.T) { story(b.with(t)) })
 	}
 }
@@ -191,6 +192,28 @@ func editing(b *bed) {
 	v.post("/web/rename", "path", hanasPortfolio+"/empty.txt", "name", "mixed.txt").Is(412)
 	v.post("/web/rename", "path", hanasPortfolio+"/empty.txt", "name", "../Personal/a").Is(400)
 	stored.Get("mixed.txt").Reads("a\r\nb\n")
+}
+
+func carrying(b *bed) {
+	v, stored, class := b.visit("sato"), b.onNode("sato", "hana"), path.Dir(path.Dir(hanasPortfolio))
+	file, personal, others := hanasPortfolio+"/carried.txt", path.Dir(hanasPortfolio)+"/Personal", class+"/がくと (ken)/Personal"
+	carry := func(do, from, to, name string) davtest.Response {
+		return v.post("/web/carry", "do", do, "path", from, "to", to, "name", name)
+	}
+	stored.Put("ePortfolio/carried.txt", scored).Is(201)
+	v.get("/web/carry", "path", file).Has("Move here").Lacks("another student")
+	v.get("/web/carry", "path", file, "to", class).Has("がくと").Lacks("Copy here")
+	v.get("/web/carry", "path", file, "to", others).Has("another student")
+	b.visit("nurse").get("/web/carry", "path", file).Is(404)
+
+	carry("copy", file, others, "copy.txt").Is(303)
+	b.onNode("sato", "ken").Get("Personal/copy.txt").Reads(scored)
+	carry("move", file, others, "copy.txt").Is(412)
+	carry("move", file, personal, "../a").Is(400)
+	carry("move", file, path.Dir(hanasPortfolio)+"/Record/2019/art", "a").Is(403)
+	carry("move", file, personal, "moved.txt").Is(303)
+	stored.Get("Personal/moved.txt").Reads(scored)
+	stored.Get("ePortfolio/carried.txt").Is(404)
 }
 
 func sharing(b *bed) {
