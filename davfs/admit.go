@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"slices"
 
+	"kaban/davfs/internal/parts"
 	"kaban/davfs/internal/store"
-	"kaban/enforce/parts"
 	"kaban/internal/dav"
 )
 

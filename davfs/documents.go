@@ -11,9 +11,9 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"kaban/davfs/internal/parts"
 	"kaban/davfs/internal/store"
 	"kaban/enforce"
-	"kaban/enforce/parts"
 )
 
 // cachedDocuments is for the whole process.

@@ -9,9 +9,9 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"kaban/davfs/internal/parts"
 	"kaban/davfs/internal/store"
 	"kaban/enforce/mask"
-	"kaban/enforce/parts"
 )
 
 const (

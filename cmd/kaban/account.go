@@ -36,7 +36,7 @@ func accountCommand() *cobra.Command {
 		aboutUser("disable USER", "Stop every sign-in of a user", setDisabled(true)),
 		aboutUser("enable USER", "Let a disabled user sign in again", setDisabled(false)),
 		aboutUser("promote USER", "Open the administrators' web pages to a user", setAdministrator(true)),
-		aboutUser("demote USER", "Close them again", setAdministrator(false)),
+		aboutUser("demote USER", "Close the administrators' web pages to a user", setAdministrator(false)),
 		aboutUser("app-password USER DEVICE", "Print a new password for one device's file manager",
 			func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
 				return client.AddAppPassword(cmd.Context(), args[0], args[1])

@@ -10,27 +10,27 @@ import (
 
 	"kaban/davfs"
 	"kaban/node/admin"
-	"kaban/node/history"
+	"kaban/node/user"
 )
 
 func historyCommands() []*cobra.Command {
 	return []*cobra.Command{
 		addJSON(asUser("versions STUDENT PATH", "List a file's earlier versions", cobra.ExactArgs(2),
-			func(cmd *cobra.Command, client history.Client, args []string) error {
+			func(cmd *cobra.Command, client user.Client, args []string) error {
 				versions, err := client.Versions(cmd.Context(), args[0], args[1])
 				return printVersions(cmd, versions, err)
 			})),
 		addJSON(asUser("trash STUDENT", "List a student's deleted files", cobra.ExactArgs(1),
-			func(cmd *cobra.Command, client history.Client, args []string) error {
+			func(cmd *cobra.Command, client user.Client, args []string) error {
 				versions, err := client.Trash(cmd.Context(), args[0])
 				return printVersions(cmd, versions, err)
 			})),
 		asUser("show STUDENT PATH VERSION", "Print an earlier version", cobra.ExactArgs(3),
-			func(cmd *cobra.Command, client history.Client, args []string) error {
+			func(cmd *cobra.Command, client user.Client, args []string) error {
 				return client.Read(cmd.Context(), args[0], args[1], args[2], cmd.OutOrStdout())
 			}),
 		asUser("restore STUDENT PATH [VERSION]", "Bring back a deleted file or an earlier version; by default the latest", cobra.RangeArgs(2, 3),
-			func(cmd *cobra.Command, client history.Client, args []string) error {
+			func(cmd *cobra.Command, client user.Client, args []string) error {
 				id, err := client.Restore(cmd.Context(), args[0], args[1], append(args, "")[2])
 				if err == nil {
 					fmt.Fprintf(cmd.OutOrStdout(), "Restored version %s of %s.\n", id, args[1])
@@ -41,8 +41,8 @@ func historyCommands() []*cobra.Command {
 }
 
 // asUser returns a command that signs in. Administrators read no record, old ones included.
-func asUser(use, short string, args cobra.PositionalArgs, run func(*cobra.Command, history.Client, []string) error) *cobra.Command {
-	var client history.Client
+func asUser(use, short string, args cobra.PositionalArgs, run func(*cobra.Command, user.Client, []string) error) *cobra.Command {
+	var client user.Client
 	cmd := &cobra.Command{
 		Use: use + " --user USER", Short: short, Args: args,
 		RunE: func(cmd *cobra.Command, args []string) (err error) {

@@ -85,7 +85,7 @@ func failureOf(outcome review.Outcome) error {
 func testCommand() *cobra.Command {
 	var tables []string
 	cmd := addJSON(&cobra.Command{
-		Use: "test PATH", Short: "Check a policy against its table of cases", Args: cobra.MinimumNArgs(1),
+		Use: "test PATH...", Short: "Check a policy against its table of cases", Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			draft, err := readDraft(paths...)
 			if err != nil {

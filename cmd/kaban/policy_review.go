@@ -98,7 +98,7 @@ func whoCommand() *cobra.Command {
 
 func diffCommand() *cobra.Command {
 	return addOn(addJSON(&cobra.Command{
-		Use: "diff PATH", Short: "Show who would gain or lose what under another policy", Args: cobra.MinimumNArgs(1),
+		Use: "diff PATH...", Short: "Show who would gain or lose what under another policy", Args: cobra.MinimumNArgs(1),
 		RunE: asAdmin(func(cmd *cobra.Command, client *admin.Client, paths []string) error {
 			draft, err := readDraft(paths...)
 			if err != nil {

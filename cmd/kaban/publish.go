@@ -18,7 +18,7 @@ const spreadPatience = 3 * time.Second
 
 func publishCommand() *cobra.Command {
 	return addJSON(addYes(&cobra.Command{
-		Use: "publish PATH", Short: "Sign an ALFA or XACML file or folder, and put it in force on every node", Args: cobra.MinimumNArgs(1),
+		Use: "publish PATH...", Short: "Sign an ALFA or XACML file or folder, and put it in force on every node", Args: cobra.MinimumNArgs(1),
 		RunE: asAdmin(func(cmd *cobra.Command, client *admin.Client, paths []string) error {
 			draft, err := readDraft(paths...)
 			if err != nil {

@@ -12,14 +12,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"kaban/node/history"
+	"kaban/node/user"
 )
 
 const withZone = time.DateTime + " MST"
 
 func workflowCommand() *cobra.Command {
 	list := addJSON(asUser("list STUDENT", "Show a student's workflows, and what you can fire", cobra.ExactArgs(1),
-		func(cmd *cobra.Command, client history.Client, args []string) error {
+		func(cmd *cobra.Command, client user.Client, args []string) error {
 			seen, err := client.Workflows(cmd.Context(), args[0])
 			if err != nil {
 				return err
@@ -32,9 +32,9 @@ func workflowCommand() *cobra.Command {
 }
 
 func fireCommand() *cobra.Command {
-	var firing history.Firing
+	var firing user.Firing
 	cmd := addJSON(asUser("fire STUDENT WORKFLOW TRANSITION", "Start a workflow, or take it a step further", cobra.ExactArgs(3),
-		func(cmd *cobra.Command, client history.Client, args []string) error {
+		func(cmd *cobra.Command, client user.Client, args []string) error {
 			firing.Workflow, firing.Transition = args[1], args[2]
 			fired, err := client.Fire(cmd.Context(), args[0], firing)
 			if err != nil {
@@ -57,7 +57,7 @@ func stateOf(ended bool) string {
 	return "running"
 }
 
-func printWorkflows(w io.Writer, seen history.Workflows) {
+func printWorkflows(w io.Writer, seen user.Workflows) {
 	if len(seen.Instances) == 0 {
 		fmt.Fprintln(w, "There is no workflow for you to see.")
 	}

@@ -16,7 +16,7 @@ import (
 	"kaban/internal/await"
 	"kaban/internal/davtest"
 	"kaban/node/audit"
-	"kaban/node/history"
+	"kaban/node/user"
 )
 
 const (
@@ -62,7 +62,7 @@ func workflowsAt(c davtest.Client) davtest.Response {
 }
 
 func instanceIn(answer davtest.Response) string {
-	var fired history.Fired
+	var fired user.Fired
 	_ = json.Unmarshal([]byte(answer.Is(200).Body), &fired) // an empty id fails where it is used
 	return fired.Instance
 }

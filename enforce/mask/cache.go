@@ -3,7 +3,7 @@ package mask
 import (
 	"golang.org/x/crypto/blake2b"
 
-	"kaban/internal/weighed"
+	"kaban/enforce/mask/internal/weighed"
 )
 
 const cachedBytes = 32 << 20

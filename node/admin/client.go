@@ -121,8 +121,8 @@ func (c *Client) Roster(ctx context.Context) (graph.Roster, error) {
 	return call(ctx, c, rosterTimeout, api.Roster, api.None{})
 }
 
-// Inventory returns the names and dates of students' files. A student whose node does not answer is left out.
-func (c *Client) Inventory(ctx context.Context, students []string) (map[string][]davfs.Listed, error) {
+// inventory returns the names and dates of students' files. A student whose node does not answer is left out.
+func (c *Client) inventory(ctx context.Context, students []string) (map[string][]davfs.Listed, error) {
 	return call(ctx, c, rosterTimeout, api.Inventory, students)
 }
 

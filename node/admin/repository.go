@@ -64,7 +64,7 @@ var litter = []string{".DS_Store", "Thumbs.db", "desktop.ini", "__MACOSX"}
 // PlanImport returns the files of a folder tree that are not yet in a student's repository,
 // below the folder into, or all that stands in the way.
 func (c *Client) PlanImport(ctx context.Context, student string, tree fs.FS, into string) (plan []Incoming, err error) {
-	inventory, err := c.Inventory(ctx, []string{student})
+	inventory, err := c.inventory(ctx, []string{student})
 	if _, answered := inventory[student]; err != nil || !answered {
 		return nil, errors.Join(err, fmt.Errorf("there is no student %q, or their node does not answer", student))
 	}

@@ -60,7 +60,7 @@ func (c *Client) AccessChanges(ctx context.Context, now InForce, roster graph.Ro
 	for i, student := range roster.Students {
 		students[i] = student.ID
 	}
-	files, err := c.Inventory(ctx, students)
+	files, err := c.inventory(ctx, students)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -87,7 +87,7 @@ func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day
 		return Question{}, err
 	}
 	q := Question{World: now.Over(roster), File: davfs.Listed{Path: path.String(), Modified: now.Calendar.Start(day)}}
-	inventory, err := c.Inventory(ctx, []string{student})
+	inventory, err := c.inventory(ctx, []string{student})
 	files, answered := inventory[student]
 	if i := slices.IndexFunc(files, func(file davfs.Listed) bool { return dav.NameKey(file.Path) == path.Key() }); i >= 0 {
 		q.File, q.Found = files[i], true

@@ -20,8 +20,8 @@ import (
 
 const header = "kaban policy bundle, format 1\n"
 
-// MaxSize is the size in bytes of the largest bundle.
-const MaxSize = 32 << 20
+// maxSize is the size in bytes of the largest bundle.
+const maxSize = 32 << 20
 
 // Contents is what an administrator signs.
 type Contents struct {
@@ -55,8 +55,8 @@ func Sign(contents Contents, key ed25519.PrivateKey) ([]byte, error) {
 
 // Open checks the signature before it reads anything else, then compiles the policy.
 func Open(signed []byte, key ed25519.PublicKey) (*Bundle, error) {
-	if len(signed) > MaxSize {
-		return nil, fmt.Errorf("the policy bundle is over %d MiB", MaxSize>>20)
+	if len(signed) > maxSize {
+		return nil, fmt.Errorf("the policy bundle is over %d MiB", maxSize>>20)
 	}
 	rest, known := bytes.CutPrefix(signed, []byte(header))
 	if !known {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"kaban/policies/internal/message"
 	"kaban/policies/internal/value"
 	"kaban/policies/internal/xpaths"
+	"kaban/policies/xacml/internal/message"
 )
 
 const (

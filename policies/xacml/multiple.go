@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"kaban/policies/internal/message"
 	"kaban/policies/internal/textfile"
 	"kaban/policies/internal/xpaths"
+	"kaban/policies/xacml/internal/message"
 )
 
 const (

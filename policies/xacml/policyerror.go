@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"kaban/policies/internal/message"
 	"kaban/policies/internal/textfile"
 	"kaban/policies/internal/xmltree"
+	"kaban/policies/xacml/internal/message"
 )
 
 // PolicyError is the fault for which Compile refuses a source.

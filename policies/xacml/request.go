@@ -3,8 +3,8 @@ package xacml
 import (
 	"slices"
 
-	"kaban/policies/internal/message"
 	"kaban/policies/internal/value"
+	"kaban/policies/xacml/internal/message"
 )
 
 // The standard categories of attributes. CategorySubject is the access subject.

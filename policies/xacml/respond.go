@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"kaban/policies/internal/message"
 	"kaban/policies/internal/textfile"
 	"kaban/policies/internal/xmltree"
 	"kaban/policies/internal/xpaths"
+	"kaban/policies/xacml/internal/message"
 )
 
 // Respond answers a request in XML or in the JSON profile, in the same format,

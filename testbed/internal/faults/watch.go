@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"kaban/testbed/internal/access"
-	"kaban/testbed/internal/load"
+	"kaban/testbed/internal/faults/internal/load"
 )
 
 const (

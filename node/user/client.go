@@ -1,6 +1,6 @@
-// Package history reads and restores earlier versions and deleted files, and follows and
-// fires workflows, as a signed-in user.
-package history
+// Package user is the client of a signed-in user, for what WebDAV clients cannot do: it reads
+// and restores earlier versions and deleted files, and follows and fires workflows.
+package user
 
 import (
 	"context"
