@@ -62,7 +62,7 @@ func (s *Settings) Table() []Setting {
 		{"peer-listen", "address for the gateway, nodes and administrators, over mutual TLS", text{&s.PeerListen}},
 		{"gossip-listen", "address for gossip, over UDP and TCP", text{&s.GossipListen}},
 		{"advertise", "host by which other members reach this one, if not the one it listens on", text{&s.Advertise}},
-		{"gateway", "the gateway's peer address, if it has moved since this node joined", text{&s.Gateway}},
+		{"gateway", "the gateway's peer address, if it is not the one in this node's token", text{&s.Gateway}},
 		{"host-name", "names or addresses by which clients know this server, with commas; empty is the machine's name", text{&s.HostName}},
 		{"tls-certificate", "PEM file with the school's own certificate; empty uses the installation's authority", text{&s.TLSCertificate}},
 		{"tls-key", "PEM file with its key; both files are read again when they change", text{&s.TLSKey}},
