@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"time"
 
 	"kaban/internal/durable"
 )
@@ -33,9 +34,19 @@ func (tx *Tx) markUnreported() error {
 	return nil
 }
 
+// The list is always whole, so a large repository that is being filled rests between reports.
+const (
+	filesWithoutRest = 200
+	restForEachFile  = 4 * time.Millisecond
+	longestRest      = 10 * time.Second
+)
+
 // Report passes every file to send, if a name has changed since send last succeeded.
 // It must not run twice at once.
 func (s *Store) Report(send func([]Entry) error) error {
+	if time.Now().Before(s.nextReport) {
+		return nil
+	}
 	var files []Entry
 	var due bool
 	var changesSeen uint64
@@ -53,7 +64,7 @@ func (s *Store) Report(send func([]Entry) error) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.nameChanges != changesSeen {
+	if s.nextReport = time.Now().Add(min(time.Duration(len(files)-filesWithoutRest)*restForEachFile, longestRest)); s.nameChanges != changesSeen {
 		return nil
 	}
 	s.unreported = false

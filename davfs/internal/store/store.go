@@ -52,6 +52,8 @@ type Store struct {
 	measured  bool
 	used      atomic.Int64 // bytes in files, history and uploads, once measured
 
+	nextReport time.Time // Report's own
+
 	// running is replaced under mu, and read without it.
 	running atomic.Pointer[[]*workflow.Instance]
 

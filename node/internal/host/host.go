@@ -58,9 +58,8 @@ type Host struct {
 	opened atomic.Int32
 
 	// These are Maintain's own.
-	sweptAt, prunedAt time.Time
-	anchoring         chore
-	anchors           map[string]anchor
+	sweptAt, prunedAt, anchorAt time.Time
+	anchors                     map[string]anchor
 }
 
 // Repository is an open repository with its audit log.
@@ -71,11 +70,10 @@ type Repository struct {
 
 // slot is the place of one student's repository, open or not.
 type slot struct {
-	student   string
-	handover  sync.Mutex // held through each step of a move
-	sealed    atomic.Bool
-	users     atomic.Int32
-	reporting chore // Maintain's own
+	student  string
+	handover sync.Mutex // held through each step of a move
+	sealed   atomic.Bool
+	users    atomic.Int32
 
 	gate     sync.Mutex // guards the fields below, and is held to add a user
 	repo     *Repository

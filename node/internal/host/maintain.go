@@ -14,8 +14,9 @@ const (
 	idleAfter     = 5 * time.Minute
 	sweepInterval = 30 * time.Second
 	pruneInterval = 6 * time.Hour
-	// Anchoring all logs may take a twentieth of the time, and listing one repository for the graph a two-hundredth.
-	anchorRest, reportRest = 20, 200
+	// A node with hundreds of busy logs anchors them less often, to spend a twentieth of its time on it.
+	anchorPause       = 20
+	longestUnanchored = 10 * time.Second
 
 	stepTimeout = 5 * time.Second
 )
@@ -64,7 +65,11 @@ func (h *Host) Maintain(ctx context.Context) error {
 			s.handover.Unlock()
 		}
 	}
-	err = errors.Join(err, h.syncLogs(ctx), h.anchoring.run(anchorRest, func() error { return h.AnchorOpenLogs(ctx) }))
+	if err = errors.Join(err, h.syncLogs(ctx)); time.Now().After(h.anchorAt) {
+		began := time.Now()
+		err = errors.Join(err, h.AnchorOpenLogs(ctx))
+		h.anchorAt = began.Add(min(anchorPause*time.Since(began), longestUnanchored))
+	}
 	var reportErr error
 	for i, s := range h.openSlots() {
 		if reportErr == nil { // in an outage, one wait is enough
@@ -118,9 +123,7 @@ func (h *Host) tend(ctx context.Context, s *slot, prune bool) error {
 	if err = h.Expire(*repo, s.student); prune {
 		err = errors.Join(err, repo.Prune(time.Now().Add(-h.config.KeepHistory)))
 	}
-	reportErr := s.reporting.run(reportRest, func() error {
-		return repo.Report(ctx, h.config.Graph, graph.Student{ID: s.student, Node: h.config.Node})
-	})
+	reportErr := repo.Report(ctx, h.config.Graph, graph.Student{ID: s.student, Node: h.config.Node})
 	if errors.Is(reportErr, graph.ErrConflict) { // not an outage, and no reason to hold up the others
 		h.config.Log.Debug("a repository on this disk is not this node's", "cause", reportErr)
 		reportErr = nil
