@@ -49,6 +49,9 @@ func (n *node) serveFire(w http.ResponseWriter, r *http.Request, facts grounds, 
 	if err == nil {
 		err = a.read(w, r)
 	}
+	if err == nil { // the body may have been slow to come
+		a.facts, err = n.facts(r.Context(), facts.User, facts.Student)
+	}
 	var next *workflow.Instance
 	if err == nil {
 		next, err = a.run(r.Context())

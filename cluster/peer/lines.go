@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"slices"
 	"sync"
@@ -15,10 +17,13 @@ import (
 // http.Transport hands each request to a goroutine that writes, and takes the answer from one
 // that reads. A GET has no body to send meanwhile, so here the caller does both by itself.
 
+const maxHeaderBytes = 1 << 20
+
 // line is a connection for GETs.
 type line struct {
 	to     Target
 	conn   *tls.Conn
+	limit  io.LimitedReader // under in
 	in     *bufio.Reader
 	out    *bufio.Writer
 	expiry *time.Timer // runs while the line is idle
@@ -39,7 +44,8 @@ func (c *Client) get(to Target, r *http.Request) (*http.Response, error) {
 			if err != nil {
 				return nil, err
 			}
-			l = &line{to: to, conn: conn, in: bufio.NewReaderSize(conn, readBuffer), out: bufio.NewWriter(conn)}
+			l = &line{to: to, conn: conn, limit: io.LimitedReader{R: conn}, out: bufio.NewWriter(conn)}
+			l.in = bufio.NewReaderSize(&l.limit, readBuffer)
 		}
 		keep := context.AfterFunc(r.Context(), l.close)
 		response, err := l.exchange(r)
@@ -60,7 +66,13 @@ func (l *line) exchange(r *http.Request) (*http.Response, error) {
 	if err := cmp.Or(r.Write(l.out), l.out.Flush()); err != nil {
 		return nil, err
 	}
-	return http.ReadResponse(l.in, r)
+	l.limit.N = maxHeaderBytes
+	response, err := http.ReadResponse(l.in, r)
+	l.limit.N = math.MaxInt64
+	if err == nil && response.StatusCode < http.StatusOK { // the true answer would go to the line's next user
+		return nil, fmt.Errorf("the %s answered a GET with %s", l.to.Role, response.Status)
+	}
+	return response, err
 }
 
 // close says no goodbye in TLS, which would wait for a member that has gone silent.

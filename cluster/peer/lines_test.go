@@ -29,9 +29,14 @@ func connect(t *testing.T) pair {
 	authority := must(NewAuthority())
 	credentialsOf := func(id Identity) *Credentials { return must(NewCredentials(must(authority.NewKeys(id, time.Hour)))) }
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path == "/silent" {
+		switch r.URL.Path {
+		case "/silent":
 			<-r.Context().Done()
 			return
+		case "/early":
+			w.WriteHeader(http.StatusEarlyHints)
+		case "/wordy":
+			w.Header().Set("Note", strings.Repeat("a", 2*maxHeaderBytes))
 		}
 		_, _ = io.WriteString(w, r.RemoteAddr)
 		if r.URL.Path != "/short" {
@@ -88,6 +93,15 @@ func TestNewEnrolmentGetsNewConnections(t *testing.T) {
 		p.node.Name = "two"
 		if _, err := p.read(t.Context(), method, "/short", 100); err == nil {
 			t.Errorf("%s took one node for another", method)
+		}
+	}
+}
+
+func TestOddAnswerIsAnError(t *testing.T) {
+	p := connect(t)
+	for _, path := range []string{"/early", "/wordy"} {
+		if text, err := p.read(t.Context(), "GET", path, 100); err == nil {
+			t.Errorf("%s gave %q", path, text)
 		}
 	}
 }

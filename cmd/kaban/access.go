@@ -56,7 +56,7 @@ func showAccessChanges(cmd *cobra.Command, client *admin.Client, before, after g
 
 func printChanges(w io.Writer, changes []review.Change, day calendar.Date) {
 	if len(changes) == 0 {
-		fmt.Fprintf(w, "Nobody gains or loses access on %v.\n", day)
+		fmt.Fprintf(w, "Nobody gains or loses the right to read, write or delete a file on %v.\n", day)
 		return
 	}
 	lines, columns := review.Summarize(changes), tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)

@@ -78,6 +78,10 @@ func TestOnNeo4j(t *testing.T) {
 		node.await(t, "it says why", func() bool { return strings.Contains(node.output(), "stays sealed") })
 		server.Run(t, `MATCH (s:Student {id: 'hana'}) SET s.node = 'hana'`)
 		await.Until(t, "the file", func() bool { return b.onNode("sato", "hana").Get("ePortfolio/作文.txt").Body == scored })
+
+		b.run("repo", "move", "hana", "ken")
+		server.Run(t, `MATCH (s:Student {id: 'hana'}) SET s.node = 'hana'`)
+		b.fails("is on node ken", "repo", "move", "hana", "hana2")
 	})
 
 	t.Run("a node with many students follows the roster", func(t *testing.T) {

@@ -73,8 +73,9 @@ func (g *gateway) moveState(ctx context.Context, node peer.Identity, student str
 		return state, err
 	}
 	slice, err := g.graph.Slice(ctx, student)
-	state.Yours = slice.Student.Node == node.Name
-	state.Elsewhere = !state.Yours && holder != "" && slice.Student.Node == holder
+	named := slice.Student.Node
+	state.Yours = named == node.Name && (state.Open != "" || holder == "" || named == holder)
+	state.Elsewhere = named != node.Name && holder != "" && named == holder
 	return state, err
 }
 
@@ -94,6 +95,9 @@ func (g *gateway) move(ctx context.Context, request api.MoveRequest) (api.Moved,
 	}
 	slice, err := g.graph.Slice(ctx, move.Student)
 	if err != nil {
+		return api.Moved{}, err
+	}
+	if err := g.state.View(func(tx *bbolt.Tx) error { return checkHolder(tx, slice.Student) }); err != nil {
 		return api.Moved{}, err
 	}
 	if move.From = slice.Student.Node; move.From == move.To {
@@ -116,6 +120,15 @@ func (g *gateway) move(ctx context.Context, request api.MoveRequest) (api.Moved,
 		return moved, fmt.Errorf("the repository is copied, and the move will complete when the graph answers: %w", err)
 	}
 	return moved, nil
+}
+
+// checkHolder fails if the graph names another node than the last move left the repository on.
+func checkHolder(tx *bbolt.Tx, student graph.Student) error {
+	holder, found, err := holders.Get(tx, student.ID)
+	if err == nil && found && holder != student.Node {
+		err = fmt.Errorf("the repository of %s is on node %s, but the graph names %s; if the graph was edited, set that back", student.ID, holder, student.Node)
+	}
+	return err
 }
 
 func (g *gateway) reachable(name string) (registry.Node, error) {

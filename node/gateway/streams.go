@@ -73,6 +73,11 @@ func (g *gateway) snapshotInto(ctx context.Context, snapshot home.Member) error 
 		if commitments.Has(tx, "") {
 			return errors.New("a repository is moving; back up when it has arrived")
 		}
+		for _, student := range contents.Students { // a move may have ended since the export
+			if err := checkHolder(tx, student); err != nil {
+				return err
+			}
+		}
 		history, err = policyHistory.All(tx, "")
 		return errors.Join(err, tx.CopyFile(snapshot.State(), 0o600))
 	})

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"kaban/davfs"
 	"kaban/enforce"
@@ -23,7 +24,7 @@ type Change struct {
 	Files   []FileChange `json:"files"`
 }
 
-// FileChange is about one file. A path that ends in * stands for a file saved there that day.
+// FileChange is about one file. A path that ends in * stands for a file that is not saved yet.
 type FileChange struct {
 	Path   string `json:"path"`
 	Before Access `json:"before"`
@@ -40,6 +41,8 @@ type differ struct {
 	// memo holds results by situation, while the files stay the same. Classmates share most of theirs.
 	memo      map[string][]FileChange
 	memoFiles string
+	// elsewhere holds, by situation, the changes that do not depend on the files.
+	elsewhere map[string][]FileChange
 }
 
 // Diff returns, by user and student, all that changes on a day from one world to the other.
@@ -74,6 +77,9 @@ func (d *differ) ofStudent(student string, files []davfs.Listed) (changes []Chan
 		for _, share := range file.Shares {
 			related[share.Teacher], d.offeredTo[share.Teacher] = true, true
 		}
+	}
+	if d.elsewhere == nil || d.knowsNames {
+		d.elsewhere = map[string][]FileChange{}
 	}
 	if key := fmt.Sprint(files, d.worlds[0].hasStudent(student)); key != d.memoFiles || d.knowsNames {
 		d.memo, d.memoFiles = map[string][]FileChange{}, key
@@ -135,7 +141,52 @@ func (d *differ) compare(user, student string, paths [2][]graph.Path, files []da
 			judges[i] = w.judge(user, student, paths[i], d.day)
 		}
 	}
-	for _, file := range slices.Concat(files, d.newFiles(slices.Concat(paths[:]...))) {
+	all := slices.Concat(paths[:]...)
+	changed = changesOf(judges, user, slices.Concat(files, d.newFiles(all)))
+	if d.worlds[0].policy != d.worlds[1].policy {
+		key := fmt.Sprint(judges[0] != nil, key)
+		if _, found := d.elsewhere[key]; !found {
+			d.elsewhere[key] = d.changesElsewhere(judges, user, all)
+		}
+		for _, change := range d.elsewhere[key] {
+			sameShelf := func(other FileChange) bool {
+				return strings.HasPrefix(other.Path, strings.TrimSuffix(change.Path, "*"))
+			}
+			if !slices.ContainsFunc(changed, sameShelf) {
+				changed = append(changed, change)
+			}
+		}
+	}
+	d.memo[key] = changed
+	return changed
+}
+
+// changesElsewhere tries other subjects and earlier years, whose records may only come later. Of a
+// subject's years that change alike, it gives the latest.
+func (d *differ) changesElsewhere(judges [2]*enforce.Judge, user string, paths []graph.Path) (changed []FileChange) {
+	const yearsBack = 12 // all of a child's schooling
+	w, subjects := d.worlds[1], []string{"*"}
+	for _, path := range paths {
+		if path.Subject != "" && !slices.Contains(subjects, path.Subject) {
+			subjects = append(subjects, path.Subject)
+		}
+	}
+	current := w.calendar.YearOf(d.day)
+	for _, subject := range subjects {
+		files := make([]davfs.Listed, yearsBack+1)
+		for back := range files {
+			saved := min(d.day, w.calendar.Year(current-back).To)
+			files[back] = davfs.Listed{Path: fmt.Sprintf("Record/%d/%s/*", current-back, subject), Modified: w.noon(saved)}
+		}
+		found := changesOf(judges, user, files)
+		changed = append(changed, slices.CompactFunc(found, func(a, b FileChange) bool { return a.Before == b.Before && a.After == b.After })...)
+	}
+	return changed
+}
+
+// changesOf takes no judge for a user or student who is not in that world.
+func changesOf(judges [2]*enforce.Judge, user string, files []davfs.Listed) (changed []FileChange) {
+	for _, file := range files {
 		resource, placed := file.Resource(user)
 		access := [2]Access{nothing, nothing}
 		for i, judge := range judges {
@@ -147,7 +198,6 @@ func (d *differ) compare(user, student string, paths [2][]graph.Path, files []da
 			changed = append(changed, FileChange{file.Path, access[0], access[1]})
 		}
 	}
-	d.memo[key] = changed
 	return changed
 }
 

@@ -159,6 +159,13 @@ func TestDiffAgreesWithAskingAboutEveryone(t *testing.T) {
 	}
 }
 
+func TestDiffShowsEarlierYearsThatHaveNoRecordsYet(t *testing.T) {
+	lines := Summarize(Diff(exampleWorld(defaultWith()), exampleWorld(defaultWith(`- 3 && resourceYear < `, `- 9 && resourceYear < `)), nil, today))
+	if text := strings.Join(lines, "\n"); !strings.Contains(text, "Record/2015/math/*") || strings.Contains(text, "2014") {
+		t.Error(text)
+	}
+}
+
 func TestSummaryShowsChangesInAnEmptyRepository(t *testing.T) {
 	before := exampleWorld(defaultWith())
 	lines := Summarize(Diff(before, exampleWorld(defaultWith(`"belong"`, `"staff"`)), nil, today))

@@ -229,7 +229,7 @@ type MoveRequest struct {
 type MoveState struct {
 	// Open is the id of the move under way, or "".
 	Open string `json:"open"`
-	// Yours says that the graph names the asking node.
+	// Yours says that the graph names the asking node, and no move has left the repository elsewhere.
 	Yours bool `json:"yours"`
 	// Elsewhere says that it names another, which is known to have the repository.
 	Elsewhere bool `json:"elsewhere"`

@@ -136,7 +136,7 @@ func (h *Host) settle(ctx context.Context, s *slot) error {
 	if state.Elsewhere {
 		err = h.drop(ctx, s)
 	} else if !state.Yours {
-		err = fmt.Errorf("%s stays sealed: the graph names a node to which it was not moved", h.dirOf(s.student))
+		err = fmt.Errorf("%s stays sealed: the graph does not name the node that has the repository", h.dirOf(s.student))
 	}
 	if err != nil {
 		return err
