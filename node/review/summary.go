@@ -2,6 +2,7 @@ package review
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -31,9 +32,12 @@ func Summarize(changes []Change) (lines []string) {
 			if t.files++; t.lastStudent != change.Student {
 				t.students, t.lastStudent = t.students+1, change.Student
 			}
-			if len(t.examples) < examplesShown {
-				t.examples = append(t.examples, change.Student+"/"+file.Path)
+			at := len(t.examples)
+			if firstStandIn := slices.IndexFunc(t.examples, isStandIn); firstStandIn >= 0 && !isStandIn(file.Path) {
+				at = firstStandIn
 			}
+			t.examples = slices.Insert(t.examples, at, change.Student+"/"+file.Path)
+			t.examples = t.examples[:min(len(t.examples), examplesShown)]
 		}
 	}
 	for _, k := range order {
@@ -45,6 +49,9 @@ func Summarize(changes []Change) (lines []string) {
 	}
 	return lines
 }
+
+// A stand-in is a worse example than a file that exists.
+func isStandIn(path string) bool { return strings.HasSuffix(path, "/*") }
 
 func direction(before, after Access) string {
 	exceeds := func(a, b Access) bool {
