@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"kaban/enforce/graph"
@@ -22,12 +23,13 @@ const (
 // Slices is a node's cached part of the graph. A slice in use is confirmed at least
 // every 30 s; one that could not be confirmed for maxStale is an error.
 type Slices struct {
-	source  graph.Source
-	slices  *fresh.Cache[string, *graph.Slice]
-	pairs   *fresh.Cache[pair, *graph.Slice]
-	roles   *fresh.Cache[string, []graph.Role]
-	posts   *fresh.Cache[string, []graph.Post]
-	schools *fresh.Cache[struct{}, []graph.School]
+	source   graph.Source
+	revision atomic.Uint64
+	slices   *fresh.Cache[string, *graph.Slice]
+	pairs    *fresh.Cache[pair, *graph.Slice]
+	roles    *fresh.Cache[string, []graph.Role]
+	posts    *fresh.Cache[string, []graph.Post]
+	schools  *fresh.Cache[struct{}, []graph.School]
 }
 
 // NewSlices returns an empty cache over source.
@@ -49,6 +51,17 @@ func (s *Slices) Invalidate() {
 	s.roles.Invalidate()
 	s.posts.Invalidate()
 	s.schools.Invalidate()
+}
+
+// Heard takes the revision that the graph gave when it was asked at some time, in case gossip has
+// not told of it. Unless the graph is editable past its revisions, the same one confirms all that is cached.
+func (s *Slices) Heard(revision uint64, asked time.Time, editable bool) {
+	if s.revision.Swap(revision) != revision {
+		s.Invalidate()
+	} else if !editable {
+		s.slices.Vouch(asked)
+		s.pairs.Vouch(asked)
+	}
 }
 
 // Forget drops a student's slice, so that not even an outage brings it back.

@@ -36,13 +36,12 @@ func (n *node) ready(ctx context.Context) error {
 		return errors.New("this node's certificate is revoked")
 	}
 	_, err := n.confirmed.Get(ctx, struct{}{}, func(ctx context.Context) (struct{}, error) {
+		asked := time.Now()
 		head, err := n.link.Head(ctx)
 		if err != nil {
 			return struct{}{}, err
 		}
-		if n.revision.Swap(head.Revision) != head.Revision { // in case gossip has not said so
-			n.slices.Invalidate()
-		}
+		n.slices.Heard(head.Revision, asked, n.link.usesNeo4j())
 		return struct{}{}, n.member.Confirm(ctx, head.Policy, n.link.gateway)
 	})
 	return err

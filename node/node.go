@@ -65,7 +65,6 @@ type node struct {
 	signIns *fresh.Cache[auth.Digest, api.Verdict]
 	// confirmed holds one fact: that the graph names the policy in force here.
 	confirmed  *fresh.Cache[struct{}, struct{}]
-	revision   atomic.Uint64
 	changed    chan struct{}
 	witnessing server.Problem // keepInTouch's own
 	crowded    atomic.Bool

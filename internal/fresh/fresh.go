@@ -35,11 +35,14 @@ type Cache[K comparable, V any] struct {
 
 	mu      sync.Mutex // guards the fields below and every entry
 	epoch   uint64
+	vouched time.Time
 	entries *simplelru.LRU[K, *entry[V]]
 }
 
 type entry[V any] struct {
 	good, failed, running *load[V]
+	// asOf is when good was last known to be true.
+	asOf time.Time
 }
 
 // load is one attempt. Its result is set before done closes.
@@ -65,6 +68,13 @@ func (c *Cache[K, V]) Invalidate() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.epoch++
+}
+
+// Vouch says that up to a moment, nothing has changed since the last Invalidate. It spares those loads.
+func (c *Cache[K, V]) Vouch(until time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.vouched = until
 }
 
 // Forget drops a fact, so that not even an outage brings it back.
@@ -106,7 +116,7 @@ func (c *Cache[K, V]) Prefetch(keys []K, fetchAll func(context.Context, []K) (ma
 // Get returns the fact under key. fetch may outlive the call, and must return a definite
 // "no such thing" as a value: an error means that the source could not say.
 func (c *Cache[K, V]) Get(ctx context.Context, key K, fetch func(context.Context) (V, error)) (V, error) {
-	answer, attempt := c.lookUp(key, fetch, func() {})
+	answer, asOf, attempt := c.lookUp(key, fetch, func() {})
 	if attempt == nil {
 		return answer.value, nil
 	}
@@ -128,7 +138,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, fetch func(context.Context
 	case <-ctx.Done():
 		return none, ctx.Err()
 	}
-	if answer != nil && time.Since(answer.began) < c.maxStale {
+	if answer != nil && time.Since(asOf) < c.maxStale {
 		return answer.value, nil
 	}
 	return none, err
@@ -136,7 +146,7 @@ func (c *Cache[K, V]) Get(ctx context.Context, key K, fetch func(context.Context
 
 // lookUp returns the value to fall back on, if any, and the load to wait for, if any.
 // It calls starting if that load will use fetch.
-func (c *Cache[K, V]) lookUp(key K, fetch func(context.Context) (V, error), starting func()) (answer, attempt *load[V]) {
+func (c *Cache[K, V]) lookUp(key K, fetch func(context.Context) (V, error), starting func()) (answer *load[V], asOf time.Time, attempt *load[V]) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	e, found := c.entries.Get(key)
@@ -144,20 +154,23 @@ func (c *Cache[K, V]) lookUp(key K, fetch func(context.Context) (V, error), star
 		e = &entry[V]{}
 		c.entries.Add(key, e)
 	}
-	if e.good == nil || time.Since(e.good.began) >= c.maxStale {
-		return nil, c.start(e, fetch, starting)
+	if e.good != nil && e.good.epoch == c.epoch && c.vouched.After(e.asOf) {
+		e.asOf = c.vouched
 	}
-	age := time.Since(e.good.began)
+	age := time.Since(e.asOf)
+	if e.good == nil || age >= c.maxStale {
+		return nil, e.asOf, c.start(e, fetch, starting)
+	}
 	confirmed := e.good.epoch == c.epoch && age < c.due
 	justFailed := e.failed != nil && e.failed.epoch == c.epoch && time.Since(e.failed.ended) < outageMemory
 	if (justFailed && time.Since(e.failed.ended) < retryPause) || (confirmed && age < c.due/2) {
-		return e.good, nil
+		return e.good, e.asOf, nil
 	}
 	attempt = c.start(e, fetch, starting)
 	if confirmed || justFailed {
-		return e.good, nil
+		return e.good, e.asOf, nil
 	}
-	return e.good, attempt
+	return e.good, e.asOf, attempt
 }
 
 // start begins a load, or joins one that began after the last Invalidate.
@@ -183,7 +196,7 @@ func (c *Cache[K, V]) start(e *entry[V], fetch func(context.Context) (V, error),
 		if err != nil {
 			e.failed = attempt
 		} else if e.good == nil || e.good.epoch <= attempt.epoch {
-			e.good, e.failed = attempt, nil
+			e.good, e.failed, e.asOf = attempt, nil, attempt.began
 		}
 	}()
 	return attempt

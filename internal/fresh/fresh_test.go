@@ -62,6 +62,23 @@ func TestUnannouncedChangeShowsWithinThirtySeconds(t *testing.T) {
 	})
 }
 
+func TestVouchingSparesLoadsButNotPastAChange(t *testing.T) {
+	inBubble(t, func(c *Cache[string, int64], s *source, expect func(int64)) {
+		time.Sleep(time.Hour)
+		c.Vouch(time.Now())
+		if expect(1); s.loads.Load() != 1 {
+			t.Errorf("%d loads of a fact that is vouched for", s.loads.Load())
+		}
+		s.value.Store(2)
+		c.Invalidate()
+		c.Vouch(time.Now())
+		expect(2)
+		s.refusing.Store(true)
+		time.Sleep(5 * time.Minute)
+		expect(0)
+	})
+}
+
 func TestInvalidateShowsChangeAtOnce(t *testing.T) {
 	inBubble(t, func(c *Cache[string, int64], s *source, expect func(int64)) {
 		s.value.Store(2)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"time"
 
 	"kaban/cluster/peer"
 	"kaban/enforce/graph"
@@ -90,10 +91,12 @@ func (g *gateway) spread(head graph.Head) error {
 // ready says why the gateway cannot route.
 func (g *gateway) ready(ctx context.Context) error {
 	_, err := g.head.Get(ctx, struct{}{}, func(ctx context.Context) (graph.Head, error) {
+		asked := time.Now()
 		head, err := g.graph.Head(ctx)
 		if err != nil {
 			return head, err
 		}
+		g.slices.Heard(head.Revision, asked, g.Settings.Graph != "")
 		g.publishing.Lock()
 		defer g.publishing.Unlock()
 		return head, g.spread(head)
