@@ -53,6 +53,8 @@ function init(args)
     local before, after = text:match("^([^*]*)%*(.*)$")
     requests[#requests + 1] = before and {before .. os.time() .. "-", after} or text
   end
+  math.randomseed(os.time())
+  at = math.random(#requests) -- or a short round would only repeat the one before
 end
 function request()
   at = at + 1

@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"net"
 	"os"
 	"path/filepath"
@@ -66,6 +67,7 @@ func (in *installation) askCold(files []file) cold {
 		in.awaitGraph(f)
 	}
 	var medians, p99s []float64
+	failed := 0
 	for round := range warmUps + *rounds {
 		in.restartNode()
 		for _, f := range files {
@@ -73,12 +75,16 @@ func (in *installation) askCold(files []file) cold {
 		}
 		took := make([]float64, len(files))
 		for i, f := range files {
-			took[i] = milliseconds(func() { ask("GET", in.nodeURL+f.href(), f.user, "") })
+			var err error // a JVM that stalls gives a 503
+			if took[i] = milliseconds(func() { err = try(func() { ask("GET", in.nodeURL+f.href(), f.user, "") }) }); err != nil && round >= warmUps {
+				took[i], failed = math.Inf(1), failed+1
+			}
 		}
 		if round >= warmUps {
 			medians, p99s = append(medians, quantile(took, 0.5)), append(p99s, quantile(took, 0.99))
 		}
 	}
+	report("requests that failed, and count as endless", float64(failed))
 	return cold{quantile(medians, 0.5), quantile(p99s, 0.5)}
 }
 
