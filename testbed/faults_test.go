@@ -12,13 +12,11 @@ import (
 	"kaban/testbed/internal/faults"
 )
 
-func TestFaultRunOnTheEmbeddedGraph(t *testing.T) {
-	t.Parallel() // each run has its own network, and mostly waits
-	checkFaultRun(t)
-}
+// The runs take turns: side by side on two slow cores, each would be an undeclared fault of the other.
+
+func TestFaultRunOnTheEmbeddedGraph(t *testing.T) { checkFaultRun(t) }
 
 func TestFaultRunOnNeo4j(t *testing.T) {
-	t.Parallel()
 	report := checkFaultRun(t, "--graph", neo4jtest.Start(t).URL(), "--seed", "2")
 	if !slices.ContainsFunc(report.Checks, func(c faults.Check) bool { return strings.Contains(c.What, "Cypher") }) {
 		t.Error("no relation was ended in Cypher")
