@@ -35,11 +35,7 @@ func checkFaultRun(t *testing.T, args ...string) (report FaultReport) {
 	}
 	var seen []string
 	for _, check := range report.Checks {
-		switch seen = append(seen, check.Fault); {
-		case check.Met:
-		case isOnlySlow(check, report):
-			t.Logf("missed on this machine: %+v", check)
-		default:
+		if seen = append(seen, check.Fault); !check.Met {
 			t.Errorf("missed: %+v", check)
 		}
 	}
@@ -48,17 +44,4 @@ func checkFaultRun(t *testing.T, args ...string) (report FaultReport) {
 		t.Errorf("the run showed too little:\n%s", output)
 	}
 	return report
-}
-
-// isOnlySlow is true of the two limits that depend on the processor, which 21 members and Neo4j
-// share. The command holds to them; a test asks only for what must hold on any machine.
-func isOnlySlow(check faults.Check, report FaultReport) bool {
-	switch check.What {
-	case "through Kaban: refused on every node":
-		return check.Measured <= 30 // as for a change that nobody announces
-	case "503 or no answer outside a fault":
-		return check.Measured <= float64(report.Requests)/200
-	default:
-		return false
-	}
 }

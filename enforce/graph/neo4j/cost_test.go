@@ -55,19 +55,33 @@ func profile(t testing.TB, g graph.Graph, query string, parameters row) (operato
 	return operators, hits
 }
 
-// A plan made while the graph is small is still in use when it has grown.
+// Plans are kept for good, so one made for an empty graph must serve a school as well as one made for the school.
 func testPlans(t *testing.T, server *neo4jtest.Server) {
 	g := empty(t, server)
-	for _, roster := range []graph.Roster{{}, smallRoster(), city(1, 12)} {
-		must(g.Apply(t.Context(), roster))
-		server.Run(t, `CALL db.prepareForReplanning()`)
-		for name, query := range map[string]string{
-			"slice": sliceQuery, "slices for": slicesForQuery, "paths": pathsFromQuery, "roles": teacherQuery, "students": studentsOfQuery, "files": listFiles,
+	costs := func() map[string]int64 {
+		hits := map[string]int64{}
+		for name, asked := range map[string]struct {
+			query      string
+			parameters row
+		}{
+			"slice": {sliceQuery, byID("student5")}, "slices for": {slicesForQuery, between("teacher0-3", []string{"student5", "student6"})},
+			"paths": {pathsFromQuery, byID("teacher0-3")}, "posts": {postsQuery, byID("teacher0-3")}, "roles": {teacherQuery, byID("teacher0-3")},
+			"students": {studentsOfQuery, byID("school0")}, "files": {listFiles, byID("student5")},
 		} {
-			operators, _ := profile(t, g, query, between("t", []string{"s"}))
-			if strings.Contains(operators, "Scan") || !strings.Contains(operators, "IndexSeek") {
-				t.Errorf("%s, with %d students:%s", name, len(roster.Students), operators)
+			var operators string
+			if operators, hits[name] = profile(t, g, asked.query, asked.parameters); strings.Contains(operators, "Scan") || !strings.Contains(operators, "IndexSeek") {
+				t.Errorf("%s:%s", name, operators)
 			}
+		}
+		return hits
+	}
+	costs()
+	must(g.Apply(t.Context(), city(2, 12)))
+	kept := costs()
+	server.Run(t, `CALL db.prepareForReplanning()`)
+	for name, best := range costs() {
+		if kept[name] > best+best/4 {
+			t.Errorf("%s touches the store %d times with the plan for an empty graph, and %d with a new one", name, kept[name], best)
 		}
 	}
 }

@@ -14,7 +14,7 @@ const format = 1
 const (
 	matchHead = `MATCH (head:Kaban {id: 'head'}) `
 	headMap   = `head {.format, .revision, .policyVersion, .policyHash}`
-	readHead  = matchHead + `RETURN ` + headMap
+	readHead  = keepPlan + matchHead + `RETURN ` + headMap
 
 	// Cypher has no statement that only locks; writing a property does, until the transaction ends.
 	lockHead  = matchHead + `SET head.lock = true REMOVE head.lock RETURN ` + headMap

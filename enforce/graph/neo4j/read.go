@@ -5,9 +5,14 @@ import (
 	"sync"
 )
 
+// keepPlan stops Neo4j from planning a query anew whenever the number of files has grown enough,
+// which takes seconds and holds up every node's call of it. These queries must therefore
+// have a plan that suits any size of graph.
+const keepPlan = `CYPHER replan=skip `
+
 // withHead wraps a query that returns one map a row, for read.
 func withHead(query string) string {
-	return matchHead + `RETURN {head: ` + headMap + `, rows: COLLECT {` + query + `}}`
+	return keepPlan + matchHead + `RETURN {head: ` + headMap + `, rows: COLLECT {` + query + `}}`
 }
 
 // byID passes an id as $by.id. A bare string would have Neo4j plan the query anew for ids of

@@ -22,6 +22,7 @@ func TestServer(t *testing.T) {
 		run  func(*testing.T, *neo4jtest.Server)
 	}{
 		{"prepare", testPrepare}, // first, while there is no schema
+		{"plans", testPlans},     // before any roster has taught the server its names
 		{"suite", testSuite},
 		{"model", testModel},
 		{"stored format", testStoredFormat},
@@ -34,7 +35,6 @@ func TestServer(t *testing.T) {
 		{"files", testFiles},
 		{"same as embedded", testSameAsEmbedded},
 		{"round trips", testRoundTrips},
-		{"plans", testPlans},
 		{"silent", testSilent},
 		{"down", testDown},
 	} {
