@@ -36,7 +36,7 @@ func (q *request) setAside(v *view, tx *store.Tx, source item, overwrite bool) (
 	if plan, err = q.planArrival(v, sources, overwrite); err != nil {
 		return plan, err
 	}
-	staged, err := q.repo.stageCopyIn(tx, source)
+	staged, err := q.repo.stageCopy(tx.Stage, source)
 	if err != nil {
 		return plan, err
 	}
@@ -54,14 +54,4 @@ func (q *request) setAside(v *view, tx *store.Tx, source item, overwrite bool) (
 // setAside reports whether the user's program takes the document's name for free.
 func (v *view) setAside(it item) bool {
 	return it.document != nil && v.tree.IsSetAside(it.path, v.judge.User())
-}
-
-// stageCopyIn is stageCopy under the write lock.
-func (r *Repository) stageCopyIn(tx *store.Tx, file item) (*store.Staged, error) {
-	body, described, err := r.open(file)
-	if err != nil {
-		return nil, err
-	}
-	defer body.Close()
-	return tx.Stage(body, described.size)
 }

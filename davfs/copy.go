@@ -2,8 +2,8 @@ package davfs
 
 import (
 	"errors"
+	"io"
 	"net/http"
-	"time"
 
 	"kaban/davfs/internal/store"
 	"kaban/enforce"
@@ -35,7 +35,7 @@ func (q *request) copy() error {
 	if err != nil {
 		return err
 	}
-	return q.storeCopies(sources, properties, overwrite, func(i int) (*store.Staged, error) { return q.repo.stageCopy(sources[i]) })
+	return q.storeCopies(sources, properties, overwrite, func(i int) (*store.Staged, error) { return q.repo.stageCopy(q.repo.store.Stage, sources[i]) })
 }
 
 // storeCopies puts a subtree at the destination. Every file is on disk before the first gets its name.
@@ -99,11 +99,11 @@ func (q *request) findToCopy(v *view) ([]item, error) {
 	return v.subtree(source)
 }
 
-func (r *Repository) stageCopy(file item) (*store.Staged, error) {
+func (r *Repository) stageCopy(stage func(io.Reader, int64) (*store.Staged, error), file item) (*store.Staged, error) {
 	body, described, err := r.open(file)
 	if err != nil {
 		return nil, err
 	}
 	defer body.Close()
-	return r.store.Stage(body, described.size, time.Time{})
+	return stage(body, described.size)
 }

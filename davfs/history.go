@@ -226,7 +226,7 @@ func (q *request) restore(id string) error {
 	if err != nil {
 		return err
 	}
-	return q.save(func() (*store.Staged, error) { return q.repo.stageCopy(version) })
+	return q.save(func() (*store.Staged, error) { return q.repo.stageCopy(q.repo.store.Stage, version) })
 }
 
 func (q *request) remakeFolders(v *view, tx *store.Tx) error {

@@ -75,7 +75,7 @@ func (q *request) moveFile(tx *store.Tx, source item, admitted admission, target
 	// Only the content goes, and the history stays with each name.
 	var staged *store.Staged
 	if !admitted.unchanged && admitted.merged == nil {
-		if staged, err = q.repo.stageCopyIn(tx, source); err != nil {
+		if staged, err = q.repo.stageCopy(tx.Stage, source); err != nil {
 			return err
 		}
 		defer staged.Discard()

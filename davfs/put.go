@@ -5,7 +5,6 @@ import (
 	"io"
 	"net/http"
 	"strconv"
-	"time"
 
 	"kaban/davfs/internal/store"
 	"kaban/enforce"
@@ -18,7 +17,7 @@ func (q *request) put() error {
 		if err != nil {
 			return nil, err
 		}
-		return q.repo.store.Stage(body, body.announced, time.Time{})
+		return q.repo.store.Stage(body, body.announced)
 	})
 }
 

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"time"
 
 	"kaban/davfs/internal/store"
 	"kaban/enforce"
@@ -134,7 +133,7 @@ func (q *request) receive() error {
 	return q.storeCopies(sources, properties, overwrite, func(i int) (*store.Staged, error) {
 		size := entries[i].Size
 		body := &upload{body: io.LimitReader(stream, size), announced: size, limit: q.repo.options.MaxUpload}
-		return q.repo.store.Stage(body, size, time.Time{})
+		return q.repo.store.Stage(body, size)
 	})
 }
 

@@ -51,7 +51,7 @@ func (r *Repository) Import(path string, content io.Reader, modified time.Time) 
 	if err != nil {
 		return err
 	}
-	staged, err := r.store.Stage(content, 0, modified)
+	staged, err := r.store.StageDated(content, 0, modified)
 	if err != nil {
 		return err
 	}

@@ -46,7 +46,6 @@ type Judge struct {
 
 	decided   map[alike]Decision
 	decisions int
-	sawPath   bool // the policy has looked at the path of the resource being decided
 }
 
 // NewJudge returns the judge of those facts.
@@ -94,19 +93,20 @@ func (j *Judge) Courses() (years []int, subjects []string) {
 	return years, subjects
 }
 
-func (j *Judge) decideAnew(action Action, resource Resource) Decision {
-	var best Decision
+// decideAnew also says whether the policy looked at the resource's path.
+func (j *Judge) decideAnew(about alike, resource Resource) (best Decision, sawPath bool) {
 	for path := range j.requests {
-		switch next := j.recall(path, action, resource); {
+		next, saw := j.recall(path, about, resource)
+		switch sawPath = sawPath || saw; {
 		case next.Permit && !next.Masked:
-			return next
+			return next, sawPath
 		case next.Permit && best.Permit:
 			best.Mask = best.Mask.Or(next.Mask)
 		case next.Permit, !best.Permit && best.Err == nil && (next.Err != nil || next.Rule != ""):
 			best = next
 		}
 	}
-	return best
+	return best, sawPath
 }
 
 // ReadableUntil returns the last day of the run, from today, on which the user can read a
@@ -122,7 +122,7 @@ func (j *Judge) ReadableUntil(resource Resource) calendar.Date {
 			later.facts.Workflows = running
 			later.pair(running...)
 		}
-		if !later.decideAnew(Read, resource).Permit {
+		if decision, _ := later.decideAnew(j.alikeOf(Read, resource), resource); !decision.Permit {
 			return today + calendar.Date(ahead-1)
 		}
 	}
@@ -158,19 +158,14 @@ type Explanation struct {
 func (j *Judge) Explain(action Action, resource Resource) (all []Explanation) {
 	for path := range j.requests {
 		rules := j.facts.Policy.Explain(j.ask(path, action, resource)).Rules
-		explanation := Explanation{Path: relationOf(path), Decision: j.decideOn(path, action, resource), Rules: rules}
+		decision, _ := j.evaluate(path, action, resource)
+		explanation := Explanation{Path: relationOf(path), Decision: decision, Rules: rules}
 		if paired := j.paired[path]; paired != nil {
 			explanation.Instance, explanation.IsPost = paired.instance, paired.isPost
 		}
 		all = append(all, explanation)
 	}
 	return all
-}
-
-func (j *Judge) decideOn(path *graph.Path, action Action, resource Resource) Decision {
-	decision, sawPath := j.evaluate(path, action, resource)
-	j.sawPath = j.sawPath || sawPath
-	return decision
 }
 
 // evaluate asks the policy, and says whether that looked at the resource's path.

@@ -25,9 +25,8 @@ func (j *Judge) Decide(action Action, resource Resource) Decision {
 	if decision, known := j.decided[key]; known {
 		return decision
 	}
-	j.sawPath = false
-	decision := j.decideAnew(action, resource)
-	if !j.sawPath && j.decisions > 0 { // most requests make one decision, and need no map
+	decision, sawPath := j.decideAnew(key, resource)
+	if !sawPath && j.decisions > 0 { // most requests make one decision, and need no map
 		if j.decided == nil {
 			j.decided = map[alike]Decision{}
 		}

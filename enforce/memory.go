@@ -57,17 +57,17 @@ func (m *Memory) answersOf(policy *xacml.Engine) *answers {
 	return known
 }
 
-// recall is decideOn, through the memory where that can stand for the policy.
-func (j *Judge) recall(path *graph.Path, action Action, resource Resource) Decision {
+// recall is evaluate, through the memory where that can stand for the policy.
+func (j *Judge) recall(path *graph.Path, about alike, resource Resource) (_ Decision, sawPath bool) {
 	memory := j.facts.Memory
 	if memory == nil || j.paired[path] != nil {
-		return j.decideOn(path, action, resource)
+		return j.evaluate(path, about.action, resource)
 	}
 	known := memory.answersOf(j.facts.Policy)
 	if known.knowsTime {
-		return j.decideOn(path, action, resource)
+		return j.evaluate(path, about.action, resource)
 	}
-	asked := j.questionOf(path, j.alikeOf(action, resource), known.knowsNames)
+	asked := j.questionOf(path, about, known.knowsNames)
 	slot := &known.slots[maphash.Comparable(known.seed, asked)%rememberedAnswers]
 	if found := slot.Load(); found != nil && found.to == asked {
 		memory.hits.Add(1)
@@ -75,16 +75,16 @@ func (j *Judge) recall(path *graph.Path, action Action, resource Resource) Decis
 		if decision.Permit {
 			decision.Path = relationOf(path)
 		}
-		return decision
+		return decision, false
 	}
 	memory.misses.Add(1)
-	decision, sawPath := j.evaluate(path, action, resource)
-	if j.sawPath = j.sawPath || sawPath; !sawPath && decision.Err == nil {
+	decision, sawPath := j.evaluate(path, about.action, resource)
+	if !sawPath && decision.Err == nil {
 		kept := &answer{asked, decision}
 		kept.decision.Path = nil
 		slot.Store(kept)
 	}
-	return decision
+	return decision, sawPath
 }
 
 func (j *Judge) questionOf(path *graph.Path, about alike, withNames bool) question {

@@ -1,6 +1,7 @@
 package enforce
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"testing"
@@ -14,7 +15,8 @@ import (
 
 func oneOf[T any](random *rand.Rand, from ...T) T { return from[random.IntN(len(from))] }
 
-// Each step changes one fact, so an answer that is remembered without that fact is soon asked for again.
+// Each step changes one fact, so an answer that is remembered without that fact, or under a Key
+// that lacks it, is soon asked for again.
 func TestMemoryChangesNoDecision(t *testing.T) {
 	engines := []*xacml.Engine{engineOf(policies.Default())}
 	for _, condition := range []string{
@@ -49,6 +51,7 @@ func TestMemoryChangesNoDecision(t *testing.T) {
 		func() { resource.Offer = oneOf(random, Offer{}, Offer{Made: true, Until: calendar.Forever}) },
 	}
 	for i, engine := range engines {
+		byKey := map[string]Decision{}
 		for range 1500 {
 			oneOf(random, changes...)()
 			held.Teacher.ID, held.Student.ID = facts.User, facts.Student
@@ -58,6 +61,11 @@ func TestMemoryChangesNoDecision(t *testing.T) {
 			if got := NewJudge(facts).Decide(action, resource); !reflect.DeepEqual(got, want) {
 				t.Fatalf("policy %d on %s of %+v with %+v:\n%+v; without the memory %+v", i, action, resource, facts, got, want)
 			}
+			key := fmt.Sprint(NewJudge(facts).Key(), action, resource)
+			if earlier, met := byKey[key]; met && !reflect.DeepEqual(earlier, want) {
+				t.Fatalf("policy %d on %s of %+v with %+v:\n%+v; a judge with the same key said %+v", i, action, resource, facts, want, earlier)
+			}
+			byKey[key] = want
 		}
 	}
 	if hits, _ := memory.Use(); hits < 1000 {

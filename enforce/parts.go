@@ -22,7 +22,7 @@ type Permit struct {
 // one by itself, so a relation that does not open a file opens none of its parts.
 func (j *Judge) Permits(action Action, resource Resource) (permits []Permit) {
 	for path := range j.requests {
-		if decision := j.decideOn(path, action, resource); decision.Permit {
+		if decision, _ := j.evaluate(path, action, resource); decision.Permit {
 			permits = append(permits, Permit{decision, path})
 		}
 	}

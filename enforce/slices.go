@@ -54,7 +54,7 @@ func (s *Slices) Invalidate() {
 }
 
 // Heard takes the revision that the graph gave when it was asked at some time, in case gossip has
-// not told of it. Unless the graph is editable past its revisions, the same one confirms all that is cached.
+// not told of it. Unless the graph is editable past its revisions, the same one confirms the cached paths.
 func (s *Slices) Heard(revision uint64, asked time.Time, editable bool) {
 	if s.revision.Swap(revision) != revision {
 		s.Invalidate()

@@ -83,7 +83,7 @@ func (j *Judge) decideAbout(instance *workflow.Instance, action Action, firing F
 	about := &Judge{facts: j.facts, firing: firing}
 	about.pair(instance)
 	for i := range about.pairings {
-		switch next := about.decideOn(&about.pairings[i].key, action, Resource{Modified: j.facts.Now}); {
+		switch next, _ := about.evaluate(&about.pairings[i].key, action, Resource{Modified: j.facts.Now}); {
 		case next.Permit && !next.Masked: // an instance cannot be masked
 			return next
 		case !next.Permit && refusal.Err == nil && (next.Err != nil || next.Rule != ""):

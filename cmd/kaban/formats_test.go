@@ -42,8 +42,9 @@ func storeFixture(t *testing.T, path string) {
 	running, url := f.serve()
 	c := asSato(t, url).In("Personal")
 	c.Transport = trusting(t, filepath.Join(f.dir, "gateway", "kaban-authority.crt"))
-	c.Put("健康.txt", "first").Is(201)
-	c.Put("健康.txt", scored).Is(204)
+	c.Put("renamed.txt", "first").Is(201)
+	c.Put("renamed.txt", scored).Is(204)
+	c.Do("MOVE", "renamed.txt", "", "Destination", c.URL("健康.txt")).Is(201)
 	c.Do("PROPPATCH", "健康.txt", davtest.SetProperty("note", "kept")).Is(207)
 	c.Put("deleted.txt", "deleted").Is(201)
 	c.Do("DELETE", "deleted.txt", "").Is(204)
@@ -64,6 +65,11 @@ func storeFixture(t *testing.T, path string) {
 	} {
 		c.Raw("PUT", url+"/students/hana/?fire", `{"workflow": `+firing+`}`).Is(200)
 	}
+	_, spare := f.addNode("spare", "node")
+	f.run("repo", "move", "hana", "spare")
+	f.run("repo", "move", "hana", "local")
+	spare.stop(syscall.SIGTERM)
+	f.run("node", "revoke", "spare", "--yes")
 	f.run("backup", filepath.Join(f.dir, "..", "school.backup"))
 	running.stop(syscall.SIGTERM)
 	check(t, os.WriteFile(filepath.Join(f.dir, "..", "app-password"), []byte(device), 0o600))

@@ -214,6 +214,12 @@ func carrying(b *bed) {
 	carry("move", file, personal, "moved.txt").Is(303)
 	stored.Get("Personal/moved.txt").Reads(scored)
 	stored.Get("ePortfolio/carried.txt").Is(404)
+
+	masked, thisYear := class+"/がくと (ken)/Record/2018/math/a.txt", class+"/がくと (ken)/Record/2019/math"
+	v.get("/web/carry", "path", masked, "to", thisYear).Has("Copy here").Lacks("Move here")
+	carry("move", masked, thisYear, "a.txt").Is(403)
+	carry("copy", masked, thisYear, "a.txt").Is(303)
+	b.onNode("sato", "ken").Get("Record/2019/math/a.txt").Reads(scoredMasked)
 }
 
 func sharing(b *bed) {

@@ -5,6 +5,8 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +14,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"kaban/internal/await"
 	"kaban/internal/davtest"
@@ -96,6 +99,35 @@ func (b *bed) publishChanged(namesAndTexts ...string) {
 		}
 	}
 	b.run("policy", "publish", own, "--yes")
+}
+
+// heldBack is a body that is sent only after something else has happened.
+type heldBack struct {
+	io.Reader
+	first func()
+}
+
+func (h heldBack) Read(p []byte) (int, error) { h.first(); return h.Reader.Read(p) }
+
+func TestFiringIsDecidedAfterItsBody(t *testing.T) {
+	b := startWorkflowBed(t)
+	nurse, asked, ended := b.onNode("nurse", "hana"), make(chan struct{}), make(chan struct{})
+	slow, answered := nurse, make(chan davtest.Response)
+	slow.Transport = &http.Transport{ExpectContinueTimeout: time.Hour, DisableKeepAlives: true}
+	body := heldBack{strings.NewReader(firing("emergency", "declare", "reason", "x")), sync.OnceFunc(func() { close(asked); <-ended })}
+	go func() {
+		answer, _ := slow.Try("PUT", slow.URL("")+"?fire", body, "Expect", "100-continue") // an error has no status
+		answered <- answer
+	}()
+	select {
+	case <-asked:
+	case early := <-answered:
+		t.Fatalf("the node answered %d without the body", early.Status)
+	}
+	b.run("roster", "import", "--yes", writeFiles(t, "relations.csv", "person,relation,target,from,to\nnurse,staff,north,2019-04-01,2019-12-13\n"))
+	await.Until(t, "the nurse to have left", func() bool { return workflowsAt(nurse).Status == 404 })
+	close(ended)
+	(<-answered).Is(403)
 }
 
 func TestEmergency(t *testing.T) {

@@ -34,9 +34,13 @@ type Staged struct {
 	size int64
 }
 
-// Stage stores content, dated as modified, or as the moment it ends if modified is zero.
-// A positive size lets it refuse early what cannot fit.
-func (s *Store) Stage(content io.Reader, size int64, modified time.Time) (*Staged, error) {
+// Stage stores content, dated as the moment it ends. A positive size lets it refuse early what cannot fit.
+func (s *Store) Stage(content io.Reader, size int64) (*Staged, error) {
+	return s.StageDated(content, size, time.Time{})
+}
+
+// StageDated is Stage with another date, unless that is zero.
+func (s *Store) StageDated(content io.Reader, size int64, modified time.Time) (*Staged, error) {
 	if err := s.Measure(); err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ type Standing struct {
 
 // Standing returns that of a user, who need not have an account.
 func (a *Accounts) Standing(user string) (Standing, error) {
-	stored, found, err := accountTable.Read(a.db, user)
+	stored, found, err := a.rows.Read(user)
 	return Standing{found, stored.Disabled, stored.Administrator, stored.Password.Salt}, err
 }
 

@@ -1,0 +1,62 @@
+package web
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"kaban/internal/boltdb"
+	"kaban/node/internal/auth"
+	"kaban/node/internal/server"
+	"kaban/node/settings"
+)
+
+// welcoming is a gateway that knows everyone, and can do no more than sign them in.
+type welcoming struct{ Gateway }
+
+func (welcoming) Person(context.Context, string) (Person, error) { return Person{Known: true}, nil }
+
+func (welcoming) Act(_ server.Caller, _, _ string, act func() error) error { return act() }
+
+func TestPasswordChangedDuringItsCheckOpensNoSession(t *testing.T) {
+	db, err := boltdb.Open(filepath.Join(t.TempDir(), "state.db"), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer db.Close()
+	accounts := auth.NewAccounts(db, func(auth.Attempt) {})
+	setPassword := func(password string) {
+		if err := accounts.SetPassword(t.Context(), "sato", password); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, changed := range []bool{false, true} {
+		setPassword("password-1")
+		site := New(Config{
+			Gateway: welcoming{}, Accounts: accounts, Settings: settings.Settings{SessionIdle: time.Hour}, Now: time.Now, Log: slog.New(slog.DiscardHandler),
+			Verify: func(ctx context.Context, attempt auth.Attempt) (bool, error) {
+				if changed {
+					defer setPassword("password-2")
+				}
+				return accounts.Verify(ctx, attempt)
+			},
+		})
+		signIn, answer := httptest.NewRequest("POST", "/web/sign-in", strings.NewReader("user=sato&password=password-1")), httptest.NewRecorder()
+		signIn.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+		site.Serve(answer, signIn, "192.0.2.1")
+
+		next, page := httptest.NewRequest("GET", "/web/connect", nil), httptest.NewRecorder()
+		for _, cookie := range answer.Result().Cookies() {
+			next.AddCookie(cookie)
+		}
+		site.Serve(page, next, "192.0.2.1")
+		if signedIn := page.Code == http.StatusOK; signedIn == changed {
+			t.Errorf("password changed: %t; the sign-in gave %d, and the next page %d", changed, answer.Code, page.Code)
+		}
+	}
+}
