@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -15,7 +16,8 @@ import (
 func buildKaban(t *testing.T, static bool) string {
 	t.Helper()
 	binary := filepath.Join(t.TempDir(), "kaban")
-	build := exec.Command("go", "build", "-o", binary, "kaban/cmd/kaban")
+	// The race detector needs it, and its tests have compiled the packages already.
+	build := exec.Command("go", "build", "-race="+strconv.FormatBool(!static), "-o", binary, "kaban/cmd/kaban")
 	build.Env = append(os.Environ(), map[bool]string{true: "CGO_ENABLED=0", false: "CGO_ENABLED=1"}[static])
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)

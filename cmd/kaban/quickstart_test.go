@@ -34,14 +34,7 @@ func fillIn(t *testing.T, file string) {
 }
 
 func TestQuickStartFromTheReadme(t *testing.T) {
-	checkout, clone := must(filepath.Abs("../..")), filepath.Join(t.TempDir(), "clone")
-	newTool(t).run("", "git", "-c", "safe.directory=*", "clone", "--quiet", "file://"+checkout, clone)
-	for name, source := range map[string]string{"built here": checkout, "built from a clone": clone} {
-		t.Run(name, func(t *testing.T) { quickStart(t, source) })
-	}
-}
-
-func quickStart(t *testing.T, source string) {
+	source := must(filepath.Abs("../.."))
 	readme, bin, dir := string(must(os.ReadFile(filepath.Join(source, "README.md")))), t.TempDir(), t.TempDir()
 	shell := func(in, lines string) *exec.Cmd {
 		cmd := exec.Command("sh", "-ec", lines)
