@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 
-	bolt "github.com/neo4j/neo4j-go-driver/v5/neo4j"
-
 	"kaban/enforce/graph"
 )
 
@@ -81,6 +79,5 @@ func (s *store) checkOwnership(ctx context.Context) error {
 
 // lostRace reports whether another process created the same rule at the same moment.
 func lostRace(err error) bool {
-	refusal, fromServer := errors.AsType[*bolt.Neo4jError](err)
-	return fromServer && refusal.Code == "Neo.ClientError.Schema.EquivalentSchemaRuleAlreadyExists"
+	return isRefusal(err, "Neo.ClientError.Schema.EquivalentSchemaRuleAlreadyExists")
 }

@@ -35,6 +35,7 @@ func TestServer(t *testing.T) {
 		{"files", testFiles},
 		{"same as embedded", testSameAsEmbedded},
 		{"round trips", testRoundTrips},
+		{"failed commits", testFailedCommits},
 		{"silent", testSilent},
 		{"down", testDown},
 	} {

@@ -25,6 +25,14 @@ const attempts = 3
 // errUncertain marks a failure that must not be retried.
 var errUncertain = errors.New("the change may or may not have been stored")
 
+// deadlock can come at a commit too, which takes locks of its own. Nothing was stored.
+const deadlock = "Neo.TransientError.Transaction.DeadlockDetected"
+
+func isRefusal(err error, code string) bool {
+	refusal, fromServer := errors.AsType[*bolt.Neo4jError](err)
+	return fromServer && refusal.Code == code
+}
+
 // call runs work in a session with a deadline, and repeats it at once where that may help.
 // The driver's own retries would sleep through an outage that the caller has to report.
 func (s *store) call(ctx context.Context, share chan struct{}, limit time.Duration, work func(context.Context, bolt.SessionWithContext) error) (err error) {

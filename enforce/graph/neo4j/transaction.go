@@ -30,10 +30,10 @@ func (s *store) transact(ctx context.Context, limit time.Duration, work func(con
 		if err := work(ctx, transaction{tx}); err != nil {
 			return err
 		}
-		if err := tx.Commit(ctx); err != nil {
+		if err = tx.Commit(ctx); err != nil && !isRefusal(err, deadlock) {
 			return fmt.Errorf("%w: %w", errUncertain, err)
 		}
-		return nil
+		return err
 	})
 }
 
