@@ -34,15 +34,15 @@ type containerBed struct {
 	dir, project string
 	command      *exec.Cmd
 	ended        chan error
+	output       strings.Builder // to be read once it has ended
 }
 
 // upInContainers returns once the testbed has written its manifest where dirPattern matches.
 func upInContainers(t *testing.T, kaban, dirPattern string, args ...string) *containerBed {
 	t.Helper()
-	var output strings.Builder
 	b := &containerBed{ended: make(chan error, 1)}
 	b.command = exec.Command(kaban, append([]string{"testbed", "up", "--containers", "--engine", "podman"}, args...)...)
-	b.command.Stdout, b.command.Stderr, b.command.SysProcAttr = &output, &output, process.TiedToParent(true)
+	b.command.Stdout, b.command.Stderr, b.command.SysProcAttr = &b.output, &b.output, process.TiedToParent(true)
 	if err := b.command.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -51,7 +51,7 @@ func upInContainers(t *testing.T, kaban, dirPattern string, args ...string) *con
 	for b.dir == "" { // no time limit but the testbed's own: it may have to compile
 		select {
 		case err := <-b.ended:
-			t.Fatalf("%v\n%s", err, &output)
+			t.Fatalf("%v\n%s", err, &b.output)
 		case <-time.After(100 * time.Millisecond):
 		}
 		for _, found := range must(filepath.Glob(filepath.Join(dirPattern, manifestName))) {
@@ -235,5 +235,8 @@ func TestTemporaryContainersOfADynamicBinaryLeaveNothing(t *testing.T) {
 	b.interrupt(t)
 	if _, err := os.Stat(b.dir); len(things()) > 0 || err == nil {
 		t.Errorf("it left %q, or its folder", things())
+	}
+	if !strings.Contains(b.output.String(), "Compiling a static") {
+		t.Errorf("the binary was taken for static:\n%s", &b.output)
 	}
 }
