@@ -68,6 +68,7 @@ func (b *bench) install(c city, files []file, values map[string]string) *install
 	})
 	for name := range nodes {
 		in.launch(name, in.admin.Gateway())
+		await("node "+name, func() bool { _, err := os.Stat(in.bundleOf(name)); return err == nil }) // all at once would swamp two cores
 	}
 	in.awaitNodes()
 	return in
@@ -88,16 +89,22 @@ func (in *installation) launch(name, peers string) {
 		in.members[name] = in.start(name, must(os.Executable()), "-profiles", *profiles, "serve-profiled", in.home, name, peers)
 	case name == gatewayName:
 		in.members[name] = in.start(name, in.kaban, "gateway", "--dir", in.home)
+	case name != onlyNode: // one of many, which must not outweigh a gateway that would have a machine of its own
+		in.members[name] = in.start(name, "nice", "env", "GOMAXPROCS=1", in.kaban, "node", "--dir", in.home, "--name", name, "--gateway", peers)
 	default:
 		in.members[name] = in.start(name, in.kaban, "node", "--dir", in.home, "--name", name, "--gateway", peers)
 	}
+}
+
+func (in *installation) bundleOf(node string) string {
+	return filepath.Join(in.home, "nodes", node, "policy.bundle")
 }
 
 func (in *installation) awaitNodes() {
 	await("the nodes", func() bool {
 		status, err := in.admin.Status(context.Background())
 		if err != nil || slices.ContainsFunc(status.Nodes, func(n admin.NodeStatus) bool { return !n.Ready || n.Members < len(in.members) }) {
-			time.Sleep(time.Duration(len(in.members)) * 5 * time.Millisecond) // asking is work for every node
+			time.Sleep(time.Duration(len(in.members)) * 25 * time.Millisecond) // asking is work for every node
 			return false
 		}
 		in.gatewayURL, in.nodeURL = status.Gateway, status.Nodes[0].URL

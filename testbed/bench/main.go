@@ -16,10 +16,11 @@ import (
 )
 
 var (
-	rounds   = flag.Int("rounds", 5, "how many times each contender runs; the median counts")
-	duration = flag.Duration("duration", 4*time.Second, "the length of one round of load")
-	soakFor  = flag.Duration("soak", 10*time.Minute, "the length of the soak")
-	profiles = flag.String("profiles", "", "a folder for CPU profiles of Kaban's servers, which then run inside this program")
+	rounds    = flag.Int("rounds", 5, "how many times each contender runs; the median counts")
+	duration  = flag.Duration("duration", 4*time.Second, "the length of one round of load")
+	soakFor   = flag.Duration("soak", 10*time.Minute, "the length of the soak")
+	manyNodes = flag.Int("nodes", 200, "how many nodes the larger cluster of spread has")
+	profiles  = flag.String("profiles", "", "a folder for CPU profiles of Kaban's servers, which then run inside this program")
 )
 
 var suites = map[string]func(*bench){
