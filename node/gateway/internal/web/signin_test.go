@@ -46,11 +46,11 @@ func TestPasswordChangedDuringItsCheckOpensNoSession(t *testing.T) {
 				return accounts.Verify(ctx, attempt)
 			},
 		})
-		signIn, answer := httptest.NewRequest("POST", "/web/sign-in", strings.NewReader("user=sato&password=password-1")), httptest.NewRecorder()
+		signIn, answer := httptest.NewRequest(http.MethodPost, "/web/sign-in", strings.NewReader("user=sato&password=password-1")), httptest.NewRecorder()
 		signIn.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		site.Serve(answer, signIn, "192.0.2.1")
 
-		next, page := httptest.NewRequest("GET", "/web/connect", nil), httptest.NewRecorder()
+		next, page := httptest.NewRequest(http.MethodGet, "/web/connect", nil), httptest.NewRecorder()
 		for _, cookie := range answer.Result().Cookies() {
 			next.AddCookie(cookie)
 		}
