@@ -3,9 +3,7 @@
 package testbed
 
 import (
-	"bytes"
 	"encoding/json"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -26,21 +24,16 @@ func TestFaultRunOnNeo4j(t *testing.T) {
 }
 
 func checkFaultRun(t *testing.T, args ...string) (report FaultReport) {
-	var complaint bytes.Buffer
-	command := exec.Command(buildKaban(t, true), append([]string{"testbed", "faults", "--json"}, args...)...)
-	command.Stderr = &complaint
-	output, exit := command.Output()
-	if err := json.Unmarshal(output, &report); err != nil || report.Passed != (exit == nil) {
-		t.Fatalf("%v, %v\n%s%s", exit, err, output, &complaint)
+	output := outputOf(t, buildKaban(t, true), append([]string{"testbed", "faults", "--json"}, args...)...)
+	if err := json.Unmarshal([]byte(output), &report); err != nil {
+		t.Fatal(err)
 	}
 	var seen []string
 	for _, check := range report.Checks {
-		if seen = append(seen, check.Fault); !check.Met {
-			t.Errorf("missed: %+v", check)
-		}
+		seen = append(seen, check.Fault)
 	}
 	wanted := []string{"kill -9", "new address", "partition", "ended relation", "node's credentials", "interrupted move", "graph outage", "graph down", "graph silent", "whole run"}
-	if !slices.Equal(slices.Compact(seen), wanted) || report.Writes < 300 || report.Unavailable == 0 || report.Unavailable > report.Requests/2 {
+	if !report.Passed || !slices.Equal(slices.Compact(seen), wanted) || report.Writes < 300 || report.Unavailable == 0 || report.Unavailable > report.Requests/2 {
 		t.Errorf("the run showed too little:\n%s", output)
 	}
 	return report

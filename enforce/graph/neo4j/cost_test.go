@@ -84,4 +84,8 @@ func testPlans(t *testing.T, server *neo4jtest.Server) {
 			t.Errorf("%s touches the store %d times with the plan for an empty graph, and %d with a new one", name, kept[name], best)
 		}
 	}
+
+	g = small(t, server) // where a scan looks cheapest
+	server.Run(t, `CALL db.prepareForReplanning()`)
+	costs()
 }

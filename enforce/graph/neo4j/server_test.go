@@ -22,7 +22,7 @@ func TestServer(t *testing.T) {
 		run  func(*testing.T, *neo4jtest.Server)
 	}{
 		{"prepare", testPrepare}, // first, while there is no schema
-		{"plans", testPlans},     // before any roster has taught the server its names
+		{"plans", testPlans},     // run alone, it also shows that Prepare creates the names
 		{"suite", testSuite},
 		{"model", testModel},
 		{"stored format", testStoredFormat},
