@@ -16,6 +16,7 @@ import (
 
 	"kaban/internal/await"
 	"kaban/internal/davtest"
+	"kaban/internal/freeze"
 	"kaban/node/admin"
 )
 
@@ -214,8 +215,8 @@ func (b *bed) kill(student string) {
 
 // pause silences a member of the testbed until resume is called.
 func pause(t testing.TB, pid int) (resume func()) {
-	check(t, syscall.Kill(pid, syscall.SIGSTOP))
-	resume = func() { _ = syscall.Kill(pid, syscall.SIGCONT) }
+	check(t, freeze.Process(pid))
+	resume = func() { _ = freeze.Thaw(pid) }
 	t.Cleanup(resume)
 	return resume
 }

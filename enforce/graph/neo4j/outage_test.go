@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
 	"kaban/enforce/graph"
+	"kaban/internal/freeze"
 	"kaban/internal/neo4jtest"
 )
 
@@ -110,8 +110,8 @@ func testSilent(t *testing.T, server *neo4jtest.Server) {
 	small(t, server)
 	urls := outageURLs(server)
 	graphs, patient := connected(t, urls...), connected(t, urls...)
-	ok(t, syscall.Kill(server.PID(), syscall.SIGSTOP))
-	resume := sync.OnceFunc(func() { ok(t, syscall.Kill(server.PID(), syscall.SIGCONT)) })
+	ok(t, freeze.Process(server.PID()))
+	resume := sync.OnceFunc(func() { ok(t, freeze.Thaw(server.PID())) })
 	defer resume()
 
 	allFailInTime(t, graphs)

@@ -1,6 +1,10 @@
 package process
 
-import "syscall"
+import (
+	"syscall"
+
+	"kaban/internal/freeze"
+)
 
 // TiedToParent ends a child even if the parent is killed; gently, if it has to clean up.
 // In a group of its own, the child misses a terminal's Ctrl-C, so that the parent can stop
@@ -13,7 +17,7 @@ func TiedToParent(gently bool) *syscall.SysProcAttr {
 }
 
 // Pause freezes the child, with its connections open.
-func (p *Process) Pause() error { return p.cmd.Process.Signal(syscall.SIGSTOP) }
+func (p *Process) Pause() error { return freeze.Process(p.PID()) }
 
 // Resume lets a paused child go on.
 func (p *Process) Resume() error { return p.cmd.Process.Signal(syscall.SIGCONT) }
