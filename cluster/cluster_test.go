@@ -114,14 +114,37 @@ func TestMemberThatWasDownGetsThePolicyFromAnyPeer(t *testing.T) {
 	in.start("absent", bystander).awaitVersion(t, 2)
 }
 
-func TestAnnouncementReachesEveryMember(t *testing.T) {
+func TestAnnouncementReachesASeedThatIsNoMemberYet(t *testing.T) {
+	in := newInstallation(t)
+	announcer, newcomer := in.start("announcer"), in.start("newcomer")
+	announcer.Member.stop() // or it would join the seed, and tell it so
+	announcer.running.Wait()
+	announcer.config.Seeds = func() []string { return []string{newcomer.Address().String()} }
+	announcer.Announce(7)
+	await.Until(t, "the announcement", func() bool { return newcomer.changes.Load() == 1 })
+	if newcomer.Size() != 1 {
+		t.Error("they have met, so gossip may have brought it")
+	}
+}
+
+func TestHintThatReachesOneMemberIsPassedOn(t *testing.T) {
 	in := newInstallation(t)
 	first := in.start("first")
 	second := in.start("second", first)
 	third := in.start("third", second)
 	await.Until(t, "all to meet", func() bool { return first.Size() == 3 })
-	first.Announce(7)
-	await.Until(t, "the announcement", func() bool { return second.changes.Load() == 1 && third.changes.Load() == 1 })
+	first.gossip.NotifyMsg(hint{Change: "lost on its way to the others"}.Message())
+	await.Until(t, "the hint", func() bool { return second.changes.Load() == 1 && third.changes.Load() == 1 })
+}
+
+func TestBurstOfChangesLeavesOneHintToPassOn(t *testing.T) {
+	member := newInstallation(t).start("member")
+	for revision := range uint64(100) {
+		member.Announce(revision)
+	}
+	if waiting := member.gossip.GetBroadcasts(0, 1<<20); len(waiting) != 1 || !bytes.Contains(waiting[0], []byte(`"revision":99`)) {
+		t.Errorf("gossip would send %q", waiting)
+	}
 }
 
 func TestBadBundlesAreRefusedAndTheLastGoodOneStays(t *testing.T) {
@@ -136,6 +159,7 @@ func TestBadBundlesAreRefusedAndTheLastGoodOneStays(t *testing.T) {
 		"was altered":                     bytes.Replace(good, []byte(`"version":5`), []byte(`"version":6`), 1),
 		"version 4 was offered":           in.sign(4),
 		"version 5 was offered":           must(bundle.Sign(bundle.Contents{Version: 5, Published: time.Now(), Documents: documents}, in.signingKey)),
+		"5 is in force":                   good,
 		"does not compile":                must(bundle.Sign(bundle.Contents{Version: 6, Documents: []xacml.Source{{Name: "p", Text: []byte("<Policy")}}}, in.signingKey)),
 		"known format":                    good[10:],
 	} {

@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -16,16 +15,6 @@ import (
 // retransmits is twice memberlist's default. With 20 members, each then passes a hint on
 // 16 times, and one in ten million misses it.
 const retransmits = 8
-
-// hint is all that is gossiped. It fits one packet, which a bundle would not.
-type hint struct {
-	// Change names the latest change that the sender knows of. Ids are random, not counted,
-	// so that nobody can silence later hints by sending a high number.
-	Change   string      `json:"change,omitempty"`
-	Revision uint64      `json:"revision,omitempty"`
-	Policy   uint64      `json:"policy"`
-	From     peer.Target `json:"from"`
-}
 
 // gossip is what memberlist calls. Nothing in it may block or call memberlist back.
 type gossip struct {
@@ -60,11 +49,6 @@ func newGossip(member *Member) (*gossip, error) {
 	return g, err
 }
 
-// Announce tells every member that the graph, an account or the policy has changed.
-func (m *Member) Announce(revision uint64) {
-	m.gossip.hear(hint{Change: rand.Text(), Revision: revision, Policy: m.keeper.version(), From: m.config.Self})
-}
-
 func (g *gossip) hear(h hint) {
 	if h.Policy > g.member.keeper.version() {
 		select {
@@ -82,9 +66,7 @@ func (g *gossip) hear(h hint) {
 	g.latest = h
 	g.mu.Unlock()
 	g.member.config.Changed()
-	if message, err := json.Marshal(h); err == nil {
-		g.queue.QueueBroadcast(broadcast(message)) // memberlist does not pass on what it receives
-	}
+	g.queue.QueueBroadcast(h) // memberlist does not pass on what it receives
 }
 
 func (g *gossip) alive() map[string]known {
@@ -112,8 +94,7 @@ func (g *gossip) LocalState(bool) []byte {
 	h := g.latest
 	g.mu.Unlock()
 	h.Policy, h.From = g.member.keeper.version(), g.member.config.Self
-	state, _ := json.Marshal(h) // strings and numbers cannot fail
-	return state
+	return h.Message()
 }
 
 func (g *gossip) MergeRemoteState(state []byte, _ bool) { g.NotifyMsg(state) }
@@ -133,9 +114,3 @@ func (g *gossip) NotifyLeave(node *memberlist.Node) {
 	defer g.mu.Unlock()
 	delete(g.members, node.Name)
 }
-
-type broadcast []byte
-
-func (broadcast) Invalidates(memberlist.Broadcast) bool { return false }
-func (b broadcast) Message() []byte                     { return b }
-func (broadcast) Finished()                             {}

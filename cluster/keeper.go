@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"bytes"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
@@ -49,12 +50,16 @@ func (k *keeper) version() uint64 {
 
 // adopt checks, compiles and stores a bundle, and only then uses it.
 func (k *keeper) adopt(signed []byte) error {
-	offered, err := bundle.Open(signed, k.key)
-	if err != nil {
-		return err
-	}
 	k.adopting.Lock()
 	defer k.adopting.Unlock()
+	offered := k.current.Load()
+	// A hint and the graph often bring the same bundle at once; it is compiled once.
+	if offered == nil || !bytes.Equal(offered.Signed, signed) {
+		var err error
+		if offered, err = bundle.Open(signed, k.key); err != nil {
+			return err
+		}
+	}
 	if offered.Version <= k.version() {
 		return fmt.Errorf("%w: version %d was offered, and %d is in force", errNotNewer, offered.Version, k.version())
 	}

@@ -24,6 +24,9 @@ import (
 	"kaban/policies/bundle"
 )
 
+// gossipInterval leaves a lost hint three more rounds within the promised 2 s.
+const gossipInterval = 500 * time.Millisecond
+
 // Config says how to take part. All fields are required.
 type Config struct {
 	// Self is this member, and where its peers can fetch bundles.
@@ -89,7 +92,13 @@ func (m *Member) listConfig() *memberlist.Config {
 	c.AdvertiseAddr, c.AdvertisePort = m.config.Advertise.String(), c.BindPort
 	c.SecretKey = m.config.GossipKey
 	c.Delegate, c.Events = m.gossip, m.gossip
-	c.GossipInterval = 100 * time.Millisecond // a policy must reach everyone within 2 s
+	// No decision waits for a death to be noticed, so the failure detector is patient and cheap. At
+	// the defaults a pause of a second, on a machine with many members, raises suspicions whose
+	// gossip causes the next pause.
+	c.GossipInterval = gossipInterval
+	c.ProbeInterval, c.ProbeTimeout = 3*time.Second, 2*time.Second
+	c.SuspicionMult = 2          // a suspicion is gossiped once, and not again by each who confirms it
+	c.AwarenessMaxMultiplier = 2 // or probes in a partition would be 24 s apart
 	c.TCPTimeout = 3 * time.Second
 	c.EnableCompression = false // hints are tiny, and a compressor's tables are not
 	c.Logger = log.New(debugWriter{m.config.Log}, "", 0)
@@ -106,7 +115,7 @@ func (w debugWriter) Write(line []byte) (int, error) {
 // Close leaves the cluster.
 func (m *Member) Close() error {
 	m.stop()
-	_ = m.list.Leave(200 * time.Millisecond) // a courtesy: the others would notice by themselves
+	_ = m.list.Leave(gossipInterval) // a courtesy: the others would notice by themselves
 	err := m.list.Shutdown()
 	m.running.Wait()
 	return err

@@ -84,16 +84,16 @@ func sideBySide[V any](items map[string]V, work func(string, V)) {
 }
 
 func (in *installation) launch(name, peers string) {
+	command := []string{in.kaban, "node", "--dir", in.home, "--name", name, "--gateway", peers}
 	switch {
 	case *profiles != "":
-		in.members[name] = in.start(name, must(os.Executable()), "-profiles", *profiles, "serve-profiled", in.home, name, peers)
+		command = []string{must(os.Executable()), "-profiles", *profiles, "serve-profiled", in.home, name, peers}
 	case name == gatewayName:
-		in.members[name] = in.start(name, in.kaban, "gateway", "--dir", in.home)
+		command = []string{in.kaban, "gateway", "--dir", in.home}
 	case name != onlyNode: // one of many, which must not outweigh a gateway that would have a machine of its own
-		in.members[name] = in.start(name, "nice", "env", "GOMAXPROCS=1", in.kaban, "node", "--dir", in.home, "--name", name, "--gateway", peers)
-	default:
-		in.members[name] = in.start(name, in.kaban, "node", "--dir", in.home, "--name", name, "--gateway", peers)
+		command = append([]string{"nice", "env", "GOMAXPROCS=1"}, command...)
 	}
+	in.members[name] = in.start(name, command[0], command[1:]...)
 }
 
 func (in *installation) bundleOf(node string) string {
