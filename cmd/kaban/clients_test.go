@@ -36,7 +36,7 @@ func (x tool) try(input, program string, args ...string) (string, error) {
 	var output, errors strings.Builder
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Dir, cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = x.home, x.env, strings.NewReader(input), &output, &errors, time.Second
-	if err := cmd.Run(); err != nil && !cmd.ProcessState.Success() {
+	if err := cmd.Run(); cmd.ProcessState == nil || !cmd.ProcessState.Success() { // a daemon may keep its output open
 		return output.String(), fmt.Errorf("%s %q: %w\n%s%s", program, args, err, &output, &errors)
 	}
 	return output.String(), nil
