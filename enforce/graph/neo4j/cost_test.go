@@ -78,6 +78,8 @@ func testPlans(t *testing.T, server *neo4jtest.Server) {
 	costs()
 	must(g.Apply(t.Context(), city(2, 12)))
 	kept := costs()
+	server.Run(t, `CALL db.clearQueryCaches()`) // just after an import, the indexes' statistics are still those of before
+	costs()
 	server.Run(t, `CALL db.prepareForReplanning()`)
 	for name, best := range costs() {
 		if kept[name] > best+best/4 {

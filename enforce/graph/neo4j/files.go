@@ -11,11 +11,11 @@ import (
 
 const (
 	fileMap   = `file {.id, .path, .type, student: student.id}`
-	listFiles = `MATCH (student:Student {id: $by.id})-[:have]->(file:File) RETURN {element: elementId(file), file: ` + fileMap + `}`
+	listFiles = `MATCH (student:Student {id: $by.id})-[:have]->(file:File)` + seekStudent + `RETURN {element: elementId(file), file: ` + fileMap + `}`
 
 	// By element, because a File made by hand may have no id.
 	removeFile = `MATCH (file) WHERE elementId(file) = row.element DETACH DELETE file`
-	putFile    = `MATCH (student:Student {id: row.student})
+	putFile    = `MATCH (student:Student {id: row.student})` + seekStudent + `
 		MERGE (file:File {id: row.id}) SET file.name = row.name, file.path = row.path, file.type = row.type
 		MERGE (student)-[:have]->(file)`
 )

@@ -15,7 +15,7 @@ var (
 	studentEnd = `{person: ` + studentMap + `, relation: ` + relationMap("attended") + `}`
 
 	sliceQuery = withHead(`
-		MATCH (student:Student {id: $by.id})
+		MATCH (student:Student {id: $by.id})` + seekStudent + `
 		RETURN {student: ` + studentMap + `, hasFiles: EXISTS {(student)-[:have]->(:File)}, meetings: COLLECT {
 			MATCH (student)-[attended:belong]->(class:Class)
 			RETURN {class: ` + classMap + `, students: [` + studentEnd + `], teachers:
@@ -29,9 +29,9 @@ var (
 
 	// With both ends known, the server reads no other teacher's history.
 	slicesForQuery = withHead(`
-		OPTIONAL MATCH (teacher:Teacher {id: $by.id})
+		OPTIONAL MATCH (teacher:Teacher {id: $by.id})` + seekTeacher + `
 		UNWIND $by.students AS id
-		MATCH (student:Student {id: id})
+		MATCH (student:Student {id: id})` + seekStudent + `
 		RETURN {student: ` + studentMap + `, hasFiles: EXISTS {(student)-[:have]->(:File)}, meetings: COLLECT {
 			MATCH (student)-[attended:belong]->(class:Class)
 			WITH student, teacher, attended, class,
@@ -48,7 +48,7 @@ var (
 		[(class)<-[attended:belong]-(student) WHERE ` + studentMayMeet + ` | ` + studentEnd + `]}`
 
 	pathsFromQuery = withHead(`
-		MATCH (teacher:Teacher {id: $by.id})
+		MATCH (teacher:Teacher {id: $by.id})` + seekTeacher + `
 		RETURN {meetings: COLLECT {
 			MATCH (teacher)-[taught:belong|teach]->(class:Class) RETURN ` + classMeeting + `
 		} + COLLECT {

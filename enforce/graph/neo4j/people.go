@@ -10,14 +10,14 @@ import (
 )
 
 var (
-	teacherQuery     = withHead(`MATCH (teacher:Teacher {id: $by.id}) RETURN ` + teacherMap)
+	teacherQuery     = withHead(`MATCH (teacher:Teacher {id: $by.id})` + seekTeacher + `RETURN ` + teacherMap)
 	allStudentsQuery = withHead(`MATCH (student:Student) RETURN ` + studentMap)
-	studentsOfQuery  = withHead(`MATCH (student:Student {node: $by.id}) RETURN ` + studentMap)
+	studentsOfQuery  = withHead(`MATCH (student:Student {node: $by.id}) USING INDEX SEEK student:Student(node) RETURN ` + studentMap)
 )
 
 const (
-	lockStudent = `MATCH (student:Student {id: $id}) SET student.lock = true REMOVE student.lock RETURN ` + studentMap
-	moveStudent = `MATCH (student:Student {id: $id}) SET student.node = $node`
+	lockStudent = `MATCH (student:Student {id: $id})` + seekStudent + `SET student.lock = true REMOVE student.lock RETURN ` + studentMap
+	moveStudent = `MATCH (student:Student {id: $id})` + seekStudent + `SET student.node = $node`
 )
 
 func (s *store) Roles(ctx context.Context, user string) ([]graph.Role, error) {

@@ -10,6 +10,13 @@ import (
 // have a plan that suits any size of graph.
 const keepPlan = `CYPHER replan=skip `
 
+// Just after an import the indexes' statistics are still those of an empty graph, by which a scan
+// of every student looks as cheap as a lookup. These hints follow the MATCH that finds one person.
+const (
+	seekStudent = ` USING INDEX SEEK student:Student(id) `
+	seekTeacher = ` USING INDEX SEEK teacher:Teacher(id) `
+)
+
 // withHead wraps a query that returns one map a row, for read.
 func withHead(query string) string {
 	return keepPlan + matchHead + `RETURN {head: ` + headMap + `, rows: COLLECT {` + query + `}}`

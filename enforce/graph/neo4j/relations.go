@@ -100,7 +100,7 @@ func identity(r graph.Relation) graph.Relation {
 // retyped as text or a datetime, and so leave it granting after the roster has ended it.
 func (s shape) put(ctx context.Context, tx transaction, relations []graph.Relation) error {
 	statement := fmt.Sprintf(`
-		MATCH (person:%[1]s {id: row.person})
+		MATCH (person:%[1]s {id: row.person}) USING INDEX SEEK person:%[1]s(id)
 		MATCH (target:%[3]s {id: row.target})
 		WITH person, target, row, [(person)-[r:%[2]s]->(other) WHERE other = target
 			AND coalesce(r.subject, '') = coalesce(row.properties.subject, '')
@@ -120,8 +120,8 @@ func (s shape) put(ctx context.Context, tx transaction, relations []graph.Relati
 // remove deletes those of the relations that have this shape. It finds them as put does.
 func (s shape) remove(ctx context.Context, tx transaction, relations []graph.Relation) error {
 	statement := fmt.Sprintf(`
-		MATCH (person:%s {id: row.person})
-		FOREACH (known IN [(person)-[r:%s]->(target:%s) WHERE target.id = row.target
+		MATCH (person:%[1]s {id: row.person}) USING INDEX SEEK person:%[1]s(id)
+		FOREACH (known IN [(person)-[r:%[2]s]->(target:%[3]s) WHERE target.id = row.target
 			AND coalesce(r.subject, '') = row.subject
 			AND toStringOrNull(r.from) STARTS WITH row.from | r] | DELETE known)`, s.person, s.kind, s.target)
 	ofKind := slices.DeleteFunc(slices.Clone(relations), func(r graph.Relation) bool { return r.Kind != s.kind })

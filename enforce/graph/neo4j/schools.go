@@ -11,7 +11,7 @@ import (
 
 var (
 	schoolsQuery = withHead(`MATCH (school:School) RETURN ` + schoolMap)
-	postsQuery   = withHead(`MATCH (teacher:Teacher {id: $by.id})-[taught:manage|staff]->(school:School)
+	postsQuery   = withHead(`MATCH (teacher:Teacher {id: $by.id})-[taught:manage|staff]->(school:School)` + seekTeacher + `
 		RETURN {school: ` + schoolMap + `, end: ` + teacherEnd + `}`)
 )
 
