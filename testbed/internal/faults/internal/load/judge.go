@@ -40,7 +40,8 @@ type exchange struct {
 
 func (e exchange) String() string {
 	method := map[bool]string{false: "GET", true: "PUT"}[e.write]
-	return fmt.Sprintf("%s %s %s/%s as %s at %s got %v", e.began.UTC().Format("15:04:05.000"), method, e.Student, e.Path, e.User, e.server, e.answer)
+	return fmt.Sprintf("%s %s %s/%s as %s at %s got, after %v, %v",
+		e.began.UTC().Format("15:04:05.000"), method, e.Student, e.Path, e.User, e.server, e.ended.Sub(e.began).Round(time.Millisecond), e.answer)
 }
 
 func (e exchange) isRightFor(right access.Right) bool {
