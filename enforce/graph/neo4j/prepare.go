@@ -54,7 +54,7 @@ func Prepare(ctx context.Context, g graph.Graph) error {
 		return err
 	}
 	// Planning these queries can take a fresh server longer than a node waits for an answer.
-	for query, parameters := range map[string]row{sliceQuery: byID(""), pathsFromQuery: byID(""), slicesForQuery: between("", nil)} {
+	for query, parameters := range map[string]row{sliceQuery: byID(""), pathsFromQuery: byID(""), slicesForQuery: between("", nil), teacherQuery: byID("")} {
 		if _, err := s.fetch(ctx, bulkLimit, query, parameters); err != nil {
 			return err
 		}

@@ -91,7 +91,7 @@ func (a *Accounts) hashNew(ctx context.Context, password string) (secret hashed,
 		return secret, ErrUnfitPassword
 	}
 	secret = newHashed()
-	secret.Hash, err = a.hasher.hash(ctx, secret, password)
+	err = a.hasher.inTurn(ctx, func() { secret.Hash = secret.of(password) })
 	return secret, err
 }
 
@@ -134,19 +134,30 @@ func (a *Accounts) Verify(ctx context.Context, attempt Attempt) (bool, error) {
 		return !stored.Disabled && slices.ContainsFunc(stored.Apps, func(app appPassword) bool { return app.Hash == hash }), nil
 	}
 	digest, against := attempt.Digest(), stored.Password
-	known, remembered := a.checked.Get(digest)
-	if !remembered || known.salt != against.Salt {
-		if against.Hash == nil {
-			against = newHashed() // an unknown user takes as long as a wrong password
-		}
-		hash, err := a.hasher.hash(ctx, against, attempt.Password)
+	var known verdict
+	var remembered bool
+	recall := func() bool {
+		known, remembered = a.checked.Get(digest)
+		remembered = remembered && known.salt == stored.Password.Salt
+		return remembered
+	}
+	if !recall() {
+		err = a.hasher.inTurn(ctx, func() {
+			if recall() { // after a restart, a client's many requests all queue with one password
+				return
+			}
+			if against.Hash == nil {
+				against = newHashed() // an unknown user takes as long as a wrong password
+			}
+			known = verdict{stored.Password.Salt, subtle.ConstantTimeCompare(against.of(attempt.Password), against.Hash) == 1}
+			a.checked.Add(digest, known)
+		})
 		if err != nil {
 			return false, err
 		}
-		known = verdict{stored.Password.Salt, subtle.ConstantTimeCompare(hash, against.Hash) == 1}
-		if a.checked.Add(digest, known); found && !known.right { // an unknown name may be a password in the wrong box
-			a.wrong(attempt)
-		}
+	}
+	if !remembered && found && !known.right { // an unknown name may be a password in the wrong box
+		a.wrong(attempt)
 	}
 	return known.right && !stored.Disabled, nil
 }

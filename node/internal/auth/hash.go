@@ -28,6 +28,11 @@ type hashed struct {
 // newHashed has a new salt, and the parameters that OWASP recommends.
 func newHashed() hashed { return hashed{Passes: 2, MemoryKiB: 19 << 10, Salt: rand.Text()} }
 
+// of hashes a password with these parameters. Call it in a hasher's turn.
+func (h hashed) of(password string) []byte {
+	return argon2.IDKey([]byte(password), []byte(h.Salt), h.Passes, h.MemoryKiB, 1, 32)
+}
+
 type hasher struct {
 	running chan struct{}
 	// giveBack returns the hashes' memory once they pause; the runtime would keep it for minutes.
@@ -40,14 +45,16 @@ func newHasher() hasher {
 	return hasher{make(chan struct{}, hashesAtOnce), giveBack}
 }
 
-func (h hasher) hash(ctx context.Context, with hashed, password string) ([]byte, error) {
+// inTurn runs work, which may hash, once few enough others do.
+func (h hasher) inTurn(ctx context.Context, work func()) error {
 	select {
 	case h.running <- struct{}{}:
 		defer func() { <-h.running }()
 		defer h.giveBack.Reset(time.Second)
-		return argon2.IDKey([]byte(password), []byte(with.Salt), with.Passes, with.MemoryKiB, 1, 32), nil
+		work()
+		return nil
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return ctx.Err()
 	}
 }
 
