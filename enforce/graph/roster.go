@@ -41,6 +41,8 @@ func (k Kind) Allows(teacher bool) bool { return k == Belong || teacher != (k ==
 type Role struct {
 	Group string `json:"group"`
 	Name  string `json:"name"`
+	// School, if set, is the only school at which the role is held.
+	School string `json:"school,omitempty"`
 }
 
 // Teacher is any member of staff.
@@ -48,6 +50,9 @@ type Teacher struct {
 	ID    string `json:"id"`
 	Name  string `json:"name"`
 	Roles []Role `json:"roles,omitempty"`
+	// Username and Email are other names with which the teacher signs in.
+	Username string `json:"username,omitempty"`
+	Email    string `json:"email,omitempty"`
 }
 
 // Student owns a repository, held by the node that Node names.
@@ -57,6 +62,9 @@ type Student struct {
 	// Kana is how the name is read, for searching.
 	Kana string `json:"kana,omitempty"`
 	Node string `json:"node"`
+	// Username and Email are other names with which the student signs in.
+	Username string `json:"username,omitempty"`
+	Email    string `json:"email,omitempty"`
 }
 
 // School is a school of some type, such as "junior".
@@ -84,6 +92,8 @@ type Relation struct {
 	calendar.Period
 	// Year is the school year in which the relation starts.
 	Year int `json:"year"`
+	// Number is a student's place on their class's list (出席番号), or 0 for none.
+	Number int `json:"number,omitempty"`
 }
 
 // Roster is a set of people, places and relations.

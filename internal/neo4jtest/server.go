@@ -107,8 +107,11 @@ func (s *Server) launch(t testing.TB) {
 		t.Fatal(err)
 	}
 	defer output.Close()
-	_, thisFile, _, _ := runtime.Caller(0)
-	script := filepath.Join(filepath.Dir(thisFile), "..", "..", "testbed", "neo4j", "start")
+	module, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	script := filepath.Join(filepath.Dir(string(module)), "testbed", "neo4j", "start")
 	command := exec.Command(script, append([]string{s.port, filepath.Join(s.dir, "neo4j")}, s.settings...)...)
 	command.Stdout, command.Stderr, command.SysProcAttr = output, output, dieWithParent()
 	if _, measuring := t.(*testing.B); !measuring {

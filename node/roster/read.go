@@ -19,6 +19,12 @@ type Installation struct {
 	Today    calendar.Date
 	// Nodes can take new students.
 	Nodes []string
+	// School is the id of the school that a class list or a teachers' grid is of. If set, Import replaces only there.
+	School string
+	// Year is the school year that they are for, or 0 for this one.
+	Year int
+	// Language is "ja" for a plan's lines and notes in Japanese.
+	Language string
 }
 
 // Input is a roster as it was read. No student has a node yet.
