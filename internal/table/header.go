@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"kaban/internal/say"
 )
 
 const maxTitleLines = 10
@@ -113,6 +115,6 @@ func (h *header) noteUnread(rows []Row, report *Report) {
 		}
 	}
 	if len(unread) > 0 {
-		report.Note(fmt.Sprintf("%s: these columns are not read: %s", h.sheet, strings.Join(unread, ", ")))
+		report.Note(say.Both("%s: these columns are not read: %s", "%s: 次の列は読み込みません: %s", h.sheet, strings.Join(unread, ", ")))
 	}
 }

@@ -2,8 +2,9 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"slices"
+
+	"kaban/internal/say"
 )
 
 const maxProblems = 200
@@ -11,7 +12,7 @@ const maxProblems = 200
 // Report gathers all that is wrong with some tables, so that one run shows it all.
 type Report struct {
 	// Notes do not stop a reading, but whoever asked for it should see them.
-	Notes    []string
+	Notes    []say.Text
 	problems []error
 	unlisted int
 }
@@ -28,7 +29,7 @@ func (r *Report) Add(problems ...error) {
 }
 
 // Note records a note once.
-func (r *Report) Note(note string) {
+func (r *Report) Note(note say.Text) {
 	if len(r.Notes) < maxProblems && !slices.Contains(r.Notes, note) {
 		r.Notes = append(r.Notes, note)
 	}
@@ -37,7 +38,12 @@ func (r *Report) Note(note string) {
 // Err returns the problems, one a line, or nil.
 func (r *Report) Err() error {
 	if r.unlisted > 0 {
-		return fmt.Errorf("%w\nand %d more", errors.Join(r.problems...), r.unlisted)
+		return say.Error("%v\nand %d more", "%v\nほか%d件", errors.Join(r.problems...), r.unlisted)
 	}
 	return errors.Join(r.problems...)
+}
+
+// NotRead is the note for a file or sheet that is left out.
+func NotRead(name string) say.Text {
+	return say.Both("%s is not read", "%s は読み込みません", name)
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/width"
+
+	"kaban/internal/say"
 )
 
 // Row is one row below the header.
@@ -50,7 +52,7 @@ func (r Row) Wrong(column string, err error) error {
 	if i, found := r.header.positions[column]; found && Key(r.header.Cells[i]) != Key(column) {
 		column += " (" + Trim(r.header.Cells[i]) + ")"
 	}
-	return fmt.Errorf("%s, row %d, column %s: %w", r.header.sheet, r.Line(), column, err)
+	return say.Error("%s, row %d, column %s: %v", "%s、%d行目、「%s」の列: %v", r.header.sheet, r.Line(), column, err)
 }
 
 func (r Row) wrong(cause string) error {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -49,7 +50,7 @@ func (g *grid) assignColumns(left int) error {
 		}
 		g.known[i] = true
 		if slices.Contains(remarkHeaders, table.Key(name)) && g.count(i, isMark) == 0 || slices.Contains(numberHeaders, table.Key(name)) && i < g.names {
-			g.report.Note(fmt.Sprintf("%s: column %d %q is not read", g.sheet, i+1, name))
+			g.report.Note(say.Both("%s: column %d %q is not read", "%s: %d列目「%s」は読み込みません", g.sheet, i+1, name))
 		} else {
 			g.permissions = append(g.permissions, i)
 		}

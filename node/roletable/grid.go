@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/policies/roles"
 )
@@ -88,7 +89,7 @@ func (g *grid) checkGaps(all tally) {
 		switch hasMarks := g.marksIn(row) > 0; {
 		case blanksElsewhere > 0 || all[no]+all[cross] == 0:
 			if !hasMarks {
-				g.report.Note(fmt.Sprintf("%s, row %d: %q has no marks, and is read as a role with no permission", g.sheet, row.Line, row.Text(g.names)))
+				g.report.Note(say.Both("%s, row %d: %q has no marks, and is read as a role with no permission", "%s、%d行目: 「%s」には印がないので、権限のない役割として読み込みます", g.sheet, row.Line, row.Text(g.names)))
 			}
 		case hasMarks:
 			g.wrong(row, len(row.Cells), errors.New("the row ends before it, as in a file that is cut short; give each permission a mark"))

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/policies/roles"
 )
@@ -57,7 +58,7 @@ func locate(sheet string, rows []table.Record, report *table.Report) (*grid, err
 	}
 	for _, title := range rows[:at] {
 		if filledFrom(title, 0) > 1 {
-			report.Note(fmt.Sprintf("%s, row %d: it is taken for a title, and row %d for the header", sheet, title.Line, rows[at].Line))
+			report.Note(say.Both("%s, row %d: it is taken for a title, and row %d for the header", "%s、%d行目: この行を表題、%d行目を見出しとして読み込みます", sheet, title.Line, rows[at].Line))
 		}
 	}
 	g.header = rows[at]

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/internal/xlsx"
 	"kaban/node/internal/zipfile"
@@ -42,7 +43,7 @@ func Read(name string, file io.Reader) (t roles.Table, notes []string, err error
 	if t = g.read(); report.Err() != nil {
 		return roles.Table{}, nil, report.Err()
 	}
-	return t, report.Notes, nil
+	return t, say.Each(report.Notes, say.English), nil
 }
 
 func sheetIn(name string, data []byte, report *table.Report) (table.Sheet, error) {
@@ -79,7 +80,7 @@ func onlyTableIn(name string, book *xlsx.Workbook, report *table.Report) (found 
 		if rows, _ := candidate.Grid(isMark); len(sheets) == 1 || slices.ContainsFunc(rows, isData) { // only text can fail to split
 			found, tables = candidate, append(tables, sheet)
 		} else {
-			report.Note(book.Label(sheet) + " is not read")
+			report.Note(table.NotRead(book.Label(sheet)))
 		}
 	}
 	switch len(tables) {

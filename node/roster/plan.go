@@ -8,6 +8,7 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -31,8 +32,10 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 		return Plan{}, errors.New("--replace would end every relation, since this roster has none")
 	}
 	if replace {
+		teachers := index(known.Teachers, teacherID)
 		ended = slices.DeleteFunc(slices.Clone(known.Relations), func(r graph.Relation) bool {
-			return input.classesOnly && !r.Kind.ToClass()
+			_, isTeacher := teachers[r.Person]
+			return !input.speaksFor(r.Kind, isTeacher)
 		})
 		ended = append(ended, input.ended...)
 	}
@@ -40,7 +43,7 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
-	p := Plan{Lines: []string{}, Notes: input.notes}
+	p := Plan{Lines: []string{}, Notes: say.Each(input.notes, say.Language(in.Language))}
 	// Endings come first, where a long list that is cut short still shows them.
 	settled := index(read.Relations, keyOf)
 	for _, r := range ended {
@@ -70,15 +73,15 @@ func (p *Plan) noteOverlaps(read, known []graph.Relation, settled map[relationKe
 			leftOut[undated(r)] = append(leftOut[undated(r)], r)
 		}
 	}
-	report := table.Report{Notes: p.Notes}
+	var report table.Report
 	for _, r := range read {
 		for _, old := range leftOut[undated(r)] {
 			if _, overlaps := old.Overlap(r.Period); overlaps {
-				report.Note(fmt.Sprintf("%s stays beside the row that starts on %v; to end it, give its own start", describeRelation(old), r.From))
+				report.Note(say.Same(fmt.Sprintf("%s stays beside the row that starts on %v; to end it, give its own start", describeRelation(old), r.From)))
 			}
 		}
 	}
-	p.Notes = report.Notes
+	p.Notes = append(p.Notes, say.Each(report.Notes, say.English)...)
 }
 
 // place gives each new student to whichever node holds the fewest.

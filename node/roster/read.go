@@ -8,6 +8,7 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -30,11 +31,27 @@ type Installation struct {
 // Input is a roster as it was read. No student has a node yet.
 type Input struct {
 	rows  graph.Roster
-	notes []string
+	notes []say.Text
 	// ended are known relations that the input says are over.
 	ended []graph.Relation
 	// A OneRoster set has nothing to say of relations to a school, and a delta only of what changed.
 	classesOnly, delta bool
+	// A class list or a teachers' grid is of one school and one school year. Other inputs leave these empty.
+	school string
+	year   int
+	// kinds, if not nil, are the only kinds of relation that the input speaks for: a class list says nothing of teachers.
+	kinds map[personKind]bool
+}
+
+// personKind tells a pupil's belong from a homeroom teacher's.
+type personKind struct {
+	kind    graph.Kind
+	teacher bool
+}
+
+// speaksFor reports whether leaving out a relation of this kind, a teacher's or else a pupil's, says that it is over.
+func (input Input) speaksFor(kind graph.Kind, teacher bool) bool {
+	return (input.kinds == nil || input.kinds[personKind{kind, teacher}]) && (kind.ToClass() || !input.classesOnly)
 }
 
 // Read returns the rows of those of the five tables that the folder files holds, or all

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/internal/zipfile"
 )
@@ -41,7 +42,7 @@ func sourcesIn(files fs.FS, report *table.Report) map[*layout]source {
 		case !entry.IsDir() && slices.Contains(spreadsheetExtensions, extension) && slices.ContainsFunc(layouts, file.isNamedLike):
 			report.Add(fmt.Errorf("%s: in a folder only .csv, .tsv and .txt are read; import it by itself, or start its name with _ to leave it out", file.label))
 		default:
-			report.Note(file.label + " is not read")
+			report.Note(table.NotRead(file.label))
 		}
 	}
 	return byName(sources, report)
@@ -74,7 +75,7 @@ func (s source) leaveOut(report *table.Report) {
 		like = layoutsThat(func(l *layout) bool { return sheet.Fit(l.columns) != table.NoFit })
 	}
 	if len(like) == 0 {
-		report.Note(s.label + " is not read")
+		report.Note(table.NotRead(s.label))
 		return
 	}
 	report.Add(fmt.Errorf("%s: it looks like the table %s; name it so, or start its name with _ to leave it out", s.label, anyOf(like)))
@@ -105,7 +106,7 @@ func alone(s source, report *table.Report, names ...string) map[*layout]source {
 	case 0:
 		report.Add(fmt.Errorf("%s: neither its name nor its header is that of %s; `kaban roster template` shows them", s.label, anyOf(layouts)))
 	case 1:
-		report.Note(fmt.Sprintf("%s is read as the table %s, by its header", s.label, anyOf(possible)))
+		report.Note(say.Both("%s is read as the table %s, by its header", "%s は、見出しから「%s」の表として読み込みます", s.label, anyOf(possible)))
 		return map[*layout]source{possible[0]: s}
 	default:
 		report.Add(fmt.Errorf("%s: by its header it could be %s; give it that table's name", s.label, anyOf(possible)))

@@ -12,6 +12,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -75,10 +76,10 @@ func (w *Workbook) Read(sheet string, report *table.Report) (table.Sheet, error)
 		return table.Sheet{}, fmt.Errorf("%s: %w", w.Label(sheet), err)
 	}
 	if visible, err := w.file.GetSheetVisible(sheet); err == nil && !visible {
-		report.Note(w.Label(sheet) + ": it is hidden, and read like any other")
+		report.Note(say.Both("%s: it is hidden, and read like any other", "%s: 非表示のシートですが、読み込みます", w.Label(sheet)))
 	}
 	if len(hidden) > 0 {
-		report.Note(fmt.Sprintf("%s: hidden rows are read like any other (%d, from row %d)", w.Label(sheet), len(hidden), hidden[0]))
+		report.Note(say.Both("%s: hidden rows are read like any other (%d, from row %d)", "%s: 非表示の行も読み込みます（%d行、最初は%d行目）", w.Label(sheet), len(hidden), hidden[0]))
 	}
 	return table.NewSheet(w.Label(sheet), records), nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -17,7 +18,7 @@ func (r *reader) readEnrollments() {
 	}
 	for _, row := range r.active[enrollmentsFile] {
 		if role := r.roleIn(row); role != "teacher" && role != "student" {
-			r.report.Note(fmt.Sprintf("enrollments.csv: the role %s gives no relation", row.Code("role")))
+			r.report.Note(say.Same(fmt.Sprintf("enrollments.csv: the role %s gives no relation", row.Code("role"))))
 			r.checkLesserRole(row)
 		} else if !r.absentUsers[idIn(row, "userSourcedId")] && !r.absentClasses[idIn(row, "classSourcedId")] {
 			r.enroll(row, ids.Kind(role))
@@ -91,7 +92,7 @@ func (r *reader) unenroll(row table.Row) {
 	person, personErr := r.ids.Refer(row, "userSourcedId", ids.Person)
 	target, classErr := r.ids.Refer(row, "classSourcedId", ids.Class)
 	if err := errors.Join(personErr, classErr); err != nil {
-		r.report.Note(err.Error() + ", so nothing ends")
+		r.report.Note(say.Same(err.Error() + ", so nothing ends"))
 		return
 	}
 	period, err := r.periodOf(row, calendar.Period{From: 0, To: calendar.Forever}, nil)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -23,7 +24,7 @@ func (r *reader) readHomeClasses() {
 		target, err := r.ids.Refer(row, homeClass, ids.Class)
 		switch {
 		case err != nil && hasEnrollment[student.ID]: // some systems write the class's name
-			r.report.Note("users.csv: where " + homeClass + " is no class's sourcedId, only the student's enrollments are read")
+			r.report.Note(say.Same("users.csv: where " + homeClass + " is no class's sourcedId, only the student's enrollments are read"))
 		case err != nil:
 			r.report.Add(err)
 		case !r.enrolled[[2]string{student.ID, target.ID}]:

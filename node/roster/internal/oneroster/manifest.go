@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -27,7 +28,7 @@ func (f *files) readManifest(folder fs.FS) (readable bool) {
 		if property == "oneroster.version" {
 			version = row.Code("value")
 		} else if !knownProperty.MatchString(property) {
-			f.report.Note(row.Wrong("propertyName", fmt.Errorf("%q is not a property, and is not read", row.Text("propertyName"))).Error())
+			f.report.Note(say.Of(row.Wrong("propertyName", fmt.Errorf("%q is not a property, and is not read", row.Text("propertyName")))))
 		}
 		for _, spec := range fileColumns {
 			if property != table.Key("file."+spec.file) {

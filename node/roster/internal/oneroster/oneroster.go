@@ -10,6 +10,7 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -80,5 +81,5 @@ func (r *reader) endWhere(relations []graph.Relation, over func(graph.Relation) 
 
 // note is for what is said of one row.
 func (r *reader) note(row table.Row, column string, cause error) {
-	r.report.Note(row.Wrong(column, cause).Error())
+	r.report.Note(say.Of(row.Wrong(column, cause)))
 }

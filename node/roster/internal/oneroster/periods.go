@@ -8,6 +8,7 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -39,7 +40,7 @@ func (r *reader) readTerms() {
 		r.terms[idIn(row, "sourcedId")] = calendar.Period{From: from, To: to}
 	}
 	if r.Delta && len(r.active[sessionsFile])+len(r.deleted[sessionsFile]) > 0 {
-		r.report.Note("academicSessions.csv: its dates apply only to the enrollments in this set; a bulk set applies them to all")
+		r.report.Note(say.Same("academicSessions.csv: its dates apply only to the enrollments in this set; a bulk set applies them to all"))
 	}
 }
 

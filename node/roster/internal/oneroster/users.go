@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -82,7 +83,7 @@ func (r *reader) kindOf(row table.Row, e evidence) (ids.Kind, error) {
 func (r *reader) leaveOut(row table.Row, asFamily bool) {
 	r.absentUsers[idIn(row, "sourcedId")] = true
 	if asFamily {
-		r.report.Note("users.csv: users who are neither staff nor students, such as guardians, are not read")
+		r.report.Note(say.Same("users.csv: users who are neither staff nor students, such as guardians, are not read"))
 	}
 	if asFamily && r.modes[rolesFile] != delta { // a delta has only the roles that changed
 		r.dismiss(row)
