@@ -19,7 +19,8 @@ var (
 // Nobody is a user with no paths, for whom a slice says only where its student is.
 const Nobody = ""
 
-// Source is the part of the graph that a node uses.
+// Source is the part of the graph that a node uses. People come without their Username and Email,
+// which no decision needs.
 type Source interface {
 	// Head returns the current revision and policy.
 	Head(ctx context.Context) (Head, error)
@@ -56,7 +57,7 @@ type Graph interface {
 	// SetPolicy names the policy in force. It fails with ErrConflict unless the version is
 	// higher than the one named so far. The revision stays.
 	SetPolicy(ctx context.Context, policy Policy) (Head, error)
-	// Export returns everything, in the order that Contents.Sort gives.
+	// Export returns everything, sign-in names too, in the order that Contents.Sort gives.
 	Export(ctx context.Context) (Contents, error)
 	// Import fills an empty graph, Head included; any other graph is ErrConflict.
 	Import(ctx context.Context, contents Contents) error
@@ -103,6 +104,8 @@ type Path struct {
 	School        School          `json:"school"`
 	// Class is the student's class; it is empty on a path to an applicant.
 	Class Class `json:"class,omitzero"`
+	// Number is that of the student's relation.
+	Number int `json:"number,omitempty"`
 }
 
 // Shared returns the days on which both relations held, and whether there are any.

@@ -141,6 +141,8 @@ func (r Relation) Check() error {
 		return fmt.Errorf("a %s relation has no subject", r.Kind)
 	case strings.ContainsAny(r.Subject, `/\`) || strings.ContainsFunc(r.Subject, unicode.IsControl) || r.Subject == "." || r.Subject == "..":
 		return fmt.Errorf("the subject %q cannot be a folder's name", r.Subject)
+	case r.Number < 0:
+		return fmt.Errorf("%d cannot be a number in class", r.Number)
 	case r.To < r.From:
 		return fmt.Errorf("the relation ends on %v, before it starts on %v", r.To, r.From)
 	}
@@ -160,6 +162,9 @@ func (r Roster) Check() error {
 		problems = append(problems, CheckID(teacher.ID))
 		for _, role := range teacher.Roles {
 			problems = append(problems, CheckID(role.Group))
+			if role.School != "" {
+				problems = append(problems, CheckID(role.School))
+			}
 		}
 	}
 	for _, student := range r.Students {

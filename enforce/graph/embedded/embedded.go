@@ -81,6 +81,9 @@ func (s store) Schools(context.Context) ([]graph.School, error) { return schools
 
 func (s store) Students(_ context.Context, node string) ([]graph.Student, error) {
 	all, err := students.ReadAll(s.db, "")
+	for i := range all {
+		all[i] = unlisted(all[i])
+	}
 	return slices.DeleteFunc(all, func(student graph.Student) bool { return node != "" && student.Node != node }), err
 }
 

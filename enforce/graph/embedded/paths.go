@@ -56,7 +56,7 @@ func sliceOf(tx *bbolt.Tx, id string, wanted func(ofTeacher graph.Relation) bool
 	if !found {
 		return graph.Slice{}, fmt.Errorf("student %q is %w", id, graph.ErrNotFound)
 	}
-	slice := graph.Slice{Student: student, HasFiles: files.Has(tx, boltdb.Key(id))}
+	slice := graph.Slice{Student: unlisted(student), HasFiles: files.Has(tx, boltdb.Key(id))}
 	err = relationsOf.Each(tx, boltdb.Key(id), func(_ string, ofStudent graph.Relation) error {
 		prefixes, err := teacherEnds(tx, ofStudent)
 		for _, prefix := range prefixes {
@@ -123,7 +123,7 @@ func studentEnds(tx *bbolt.Tx, ofTeacher graph.Relation) (prefixes []string, err
 func join(tx *bbolt.Tx, paths *[]graph.Path, ofTeacher, ofStudent graph.Relation) error {
 	path := graph.Path{
 		Kind: ofTeacher.Kind, Subject: ofTeacher.Subject,
-		TeacherPeriod: ofTeacher.Period, StudentPeriod: ofStudent.Period,
+		TeacherPeriod: ofTeacher.Period, StudentPeriod: ofStudent.Period, Number: ofStudent.Number,
 	}
 	if _, overlap := path.Shared(); !overlap {
 		return nil
@@ -137,6 +137,13 @@ func join(tx *bbolt.Tx, paths *[]graph.Path, ofTeacher, ofStudent graph.Relation
 	path.School, _, errs[1] = schools.Get(tx, school)
 	path.Teacher, _, errs[2] = teachers.Get(tx, ofTeacher.Person)
 	path.Student, _, errs[3] = students.Get(tx, ofStudent.Person)
+	path.Teacher.Username, path.Teacher.Email, path.Student = "", "", unlisted(path.Student)
 	*paths = append(*paths, path)
 	return errors.Join(errs[:]...)
+}
+
+// unlisted is a student as graph.Source gives them.
+func unlisted(student graph.Student) graph.Student {
+	student.Username, student.Email = "", ""
+	return student
 }

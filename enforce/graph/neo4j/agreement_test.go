@@ -30,7 +30,7 @@ func randomRoster(random *rand.Rand) (r graph.Roster) {
 	for i := range 2 * people {
 		teacher := graph.Teacher{ID: fmt.Sprint("t", i%people), Name: pick("先生", 99)}
 		for range random.IntN(3) {
-			teacher.Roles = append(teacher.Roles, graph.Role{Group: pick("group", 2), Name: pick("role", 3)})
+			teacher.Roles = append(teacher.Roles, graph.Role{Group: pick("group", 2), Name: pick("role", 3), School: []string{"", "p1"}[random.IntN(2)]})
 		}
 		r.Teachers = append(r.Teachers, teacher)
 		r.Students = append(r.Students, graph.Student{ID: fmt.Sprint("s", i%people), Name: pick("生徒", 99), Node: pick("n", 3)})
@@ -41,6 +41,8 @@ func randomRoster(random *rand.Rand) (r graph.Roster) {
 		relation.Period = calendar.Period{From: from, To: from + calendar.Date(random.IntN(3))}
 		if s.person == "Teacher" {
 			relation.Person = pick("t", people)
+		} else {
+			relation.Number = random.IntN(3)
 		}
 		if s.kind == graph.Teach {
 			relation.Subject = pick("subject", 2)

@@ -84,10 +84,10 @@ func (tx transaction) exportNodes(ctx context.Context, c *graph.Contents) (err e
 	}); err != nil {
 		return err
 	}
-	if c.Teachers, err = collect(ctx, tx, `MATCH (teacher:Teacher) RETURN `+teacherMap, decodeTeacher); err != nil {
+	if c.Teachers, err = collect(ctx, tx, `MATCH (teacher:Teacher) RETURN `+withSignInNames("teacher", teacherMap), decodeTeacher); err != nil {
 		return err
 	}
-	if c.Students, err = collect(ctx, tx, `MATCH (student:Student) RETURN `+studentMap, decodeStudent); err != nil {
+	if c.Students, err = collect(ctx, tx, `MATCH (student:Student) RETURN `+withSignInNames("student", studentMap), decodeStudent); err != nil {
 		return err
 	}
 	c.Files, err = collect(ctx, tx, `MATCH (student:Student)-[:have]->(file:File) WHERE file.path IS NOT NULL RETURN `+fileMap,

@@ -19,6 +19,11 @@ const (
 		schools: [(class)-[:in]->(school:School) | ` + schoolMap + `]}`
 )
 
+// withSignInNames adds to a person's map what only Export tells.
+func withSignInNames(variable, personMap string) string {
+	return fmt.Sprintf(`%s, username: toStringOrNull(%[2]s.username), email: toStringOrNull(%[2]s.email)}`, strings.TrimSuffix(personMap, "}"), variable)
+}
+
 func decodeID(label string, r row) (string, error) {
 	id, _ := r["id"].(string)
 	if id == "" {
@@ -40,7 +45,7 @@ func decodeTeacher(r row) (graph.Teacher, error) {
 	if !readable {
 		return graph.Teacher{}, fmt.Errorf("teacher %q has the roles %v; set them to a list, as ['post=trainee']", id, r["roles"])
 	}
-	return graph.Teacher{ID: id, Name: r.text("name"), Roles: roles}, nil
+	return graph.Teacher{ID: id, Name: r.text("name"), Roles: roles, Username: r.text("username"), Email: r.text("email")}, nil
 }
 
 func decodeRoles(value any) (roles []graph.Role, readable bool) {
@@ -48,10 +53,14 @@ func decodeRoles(value any) (roles []graph.Role, readable bool) {
 	for _, item := range items {
 		text, _ := item.(string)
 		group, name, found := strings.Cut(text, "=")
-		if !found || graph.CheckID(group) != nil {
+		role := graph.Role{Group: group, Name: name}
+		if school, rest, isLocal := strings.Cut(group, ":"); isLocal {
+			role.School, role.Group, found = school, rest, found && graph.CheckID(school) == nil
+		}
+		if !found || graph.CheckID(role.Group) != nil {
 			return nil, false
 		}
-		roles = append(roles, graph.Role{Group: group, Name: name})
+		roles = append(roles, role)
 	}
 	return roles, isList || value == nil
 }
@@ -60,6 +69,9 @@ func encodeRoles(roles []graph.Role) []string {
 	texts := make([]string, len(roles))
 	for i, role := range roles {
 		texts[i] = role.Group + "=" + role.Name
+		if role.School != "" {
+			texts[i] = role.School + ":" + texts[i]
+		}
 	}
 	return texts
 }
@@ -67,7 +79,7 @@ func encodeRoles(roles []graph.Role) []string {
 // decodeStudent leaves a student whose node is not text with no node, which nobody serves.
 func decodeStudent(r row) (graph.Student, error) {
 	id, err := decodeID("Student", r)
-	return graph.Student{ID: id, Name: r.text("name"), Kana: r.text("kana"), Node: r.text("node")}, err
+	return graph.Student{ID: id, Name: r.text("name"), Kana: r.text("kana"), Node: r.text("node"), Username: r.text("username"), Email: r.text("email")}, err
 }
 
 func decodeSchool(r row) (graph.School, error) {

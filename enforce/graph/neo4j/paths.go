@@ -163,7 +163,7 @@ func join(paths []graph.Path, meeting row) ([]graph.Path, error) {
 		if err != nil {
 			return nil, err
 		}
-		ofStudents[i] = graph.Path{Student: student, StudentPeriod: relation.Period, School: school, Class: class}
+		ofStudents[i] = graph.Path{Student: student, StudentPeriod: relation.Period, School: school, Class: class, Number: relation.Number}
 	}
 	for _, end := range teachers {
 		teacher, relation, err := decodeEnd(end, decodeTeacher, class, school)

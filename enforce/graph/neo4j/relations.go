@@ -28,12 +28,14 @@ var shapes = []shape{
 
 // relationMap is what decodeRelation reads of the relation in a variable.
 func relationMap(variable string) string {
-	return fmt.Sprintf(`%[1]s {kind: type(%[1]s), .subject, .from, .to}`, variable)
+	return fmt.Sprintf(`%[1]s {kind: type(%[1]s), .subject, .from, .to, number: toIntegerOrNull(%[1]s.number)}`, variable)
 }
 
 // decodeRelation accepts a period that ends before it starts: it overlaps nothing.
 func decodeRelation(person, target string, r row) (graph.Relation, error) {
 	relation := graph.Relation{Person: person, Kind: graph.Kind(r.text("kind")), Target: target, Subject: r.text("subject")}
+	number, _ := r["number"].(int64)
+	relation.Number = max(0, int(number)) // it grants nothing, so an unreadable one is none
 	err := relation.Check()
 	if err == nil {
 		relation.Period, err = decodePeriod(r)
@@ -92,7 +94,7 @@ func encodeDate(date calendar.Date) bolt.Date {
 
 // identity is what a relation is known by.
 func identity(r graph.Relation) graph.Relation {
-	r.To, r.Year = 0, 0
+	r.To, r.Year, r.Number = 0, 0, 0
 	return r
 }
 
@@ -116,7 +118,7 @@ func (s shape) putStatement() string {
 }
 
 func putRow(r graph.Relation) row {
-	properties := row{"from": encodeDate(r.From), "to": encodeDate(r.To), "year": r.Year}
+	properties := row{"from": encodeDate(r.From), "to": encodeDate(r.To), "year": r.Year, "number": unlessZero(r.Number)}
 	if r.Subject != "" {
 		properties["subject"] = r.Subject
 	}

@@ -12,8 +12,10 @@ const (
 		MERGE (class:Class {id: row.id}) SET class.name = row.name, class.grade = row.grade, class.number = row.number
 		FOREACH (former IN [(class)-[r:in]->(other) WHERE other <> school | r] | DELETE former)
 		MERGE (class)-[:in]->(school)`
-	putTeacher = `MERGE (teacher:Teacher {id: row.id}) SET teacher.name = row.name, teacher.roles = row.roles`
-	putStudent = `MERGE (student:Student {id: row.id}) SET student.name = row.name, student.kana = row.kana, student.node = coalesce(student.node, row.node)`
+	putTeacher = `MERGE (teacher:Teacher {id: row.id}) SET teacher.name = row.name, teacher.roles = row.roles,
+		teacher.username = row.username, teacher.email = row.email`
+	putStudent = `MERGE (student:Student {id: row.id}) SET student.name = row.name, student.kana = row.kana, student.node = coalesce(student.node, row.node),
+		student.username = row.username, student.email = row.email`
 )
 
 func (s *store) Apply(ctx context.Context, roster graph.Roster) (graph.Head, error) {
@@ -69,11 +71,11 @@ func (tx transaction) putNodes(ctx context.Context, roster graph.Roster) error {
 		return err
 	}
 	if err := unwind(ctx, tx, putTeacher, roster.Teachers, func(t graph.Teacher) row {
-		return row{"id": t.ID, "name": t.Name, "roles": encodeRoles(t.Roles)}
+		return row{"id": t.ID, "name": t.Name, "roles": encodeRoles(t.Roles), "username": unlessZero(t.Username), "email": unlessZero(t.Email)}
 	}); err != nil {
 		return err
 	}
 	return unwind(ctx, tx, putStudent, roster.Students, func(s graph.Student) row {
-		return row{"id": s.ID, "name": s.Name, "kana": s.Kana, "node": s.Node}
+		return row{"id": s.ID, "name": s.Name, "kana": s.Kana, "node": s.Node, "username": unlessZero(s.Username), "email": unlessZero(s.Email)}
 	})
 }

@@ -9,6 +9,15 @@ func asRow(value any) row {
 	return r
 }
 
+// unlessZero gives null for a zero value, which removes the property that it is assigned to.
+func unlessZero[T comparable](value T) *T {
+	var zero T
+	if value == zero {
+		return nil
+	}
+	return &value
+}
+
 // text, flag and rows are for values whose type the query itself ensures.
 // A stored property can have any type, and goes through a decoder that checks it.
 

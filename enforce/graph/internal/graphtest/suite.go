@@ -22,7 +22,8 @@ func Run(t *testing.T, empty func(*testing.T) graph.Graph) {
 		"slice": testSlice, "attendance": testAttendance, "paths from a teacher": testPathsFrom, "people": testPeople,
 		"update": testUpdate, "invalid roster": testInvalid, "place": testPlace,
 		"policy": testPolicy, "files": testFiles, "withdraw": testWithdraw, "schools and posts": testSchools,
-		"export and import": func(t *testing.T, g graph.Graph) { testCopy(t, g, empty) },
+		"numbers, sign-in names and a role's school": func(t *testing.T, g graph.Graph) { testDetails(t, g, empty) },
+		"export and import":                          func(t *testing.T, g graph.Graph) { testCopy(t, g, empty) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := empty(t)
