@@ -33,8 +33,10 @@ type attempt struct {
 	event  *davfs.Event // of the audit log
 	record func(...davfs.Event) error
 
-	// fresh is the instance to start, if the request starts one.
+	// fresh is the instance to start, if the request can start one.
 	fresh *workflow.Instance
+	// joins says that the request means the student's shared instance, if one is running when its turn comes.
+	joins bool
 }
 
 // serve answers PUT ?fire. No page of another site can send a PUT: the browser would
@@ -49,9 +51,9 @@ func (a *attempt) serve(w http.ResponseWriter, r *http.Request) (err error) {
 	if a.facts, err = a.node.facts(r.Context(), a.facts.User, a.facts.Student); err != nil { // the body may have been slow to come
 		return err
 	}
-	next, err := a.run(r.Context())
+	fired, err := a.run(r.Context())
 	if err == nil {
-		dav.WriteJSON(w, api.Fired{Instance: next.ID, Ended: next.Ended()})
+		dav.WriteJSON(w, fired)
 	}
 	return err
 }
@@ -102,35 +104,50 @@ func (a *attempt) read(w http.ResponseWriter, r *http.Request) error {
 }
 
 // run does all that needs the network, and then fires.
-func (a *attempt) run(ctx context.Context) (next *workflow.Instance, err error) {
+func (a *attempt) run(ctx context.Context) (api.Fired, error) {
 	related, err := a.repo.Find(a.Workflow, a.Instance)
 	if err != nil {
-		return nil, err
+		return api.Fired{}, err
 	}
 	if net := a.facts.nets.Find(a.Workflow); a.Instance == "" && net != nil && net.Event(a.Transition) != nil && net.Start().Enables(net.Event(a.Transition)) {
-		a.fresh, related = workflow.New(net, workflow.NewID(), a.School), nil
+		if a.fresh, a.joins = workflow.New(net, workflow.NewID(), a.School), net.Shared && a.School == ""; !a.joins {
+			related = nil
+		}
 	} else if a.School != "" {
-		return nil, badFiring("A school is named only when a workflow starts, and %q does not start a workflow %q.", a.Transition, a.Workflow)
+		return api.Fired{}, badFiring("A school is named only when a workflow starts, and %q does not start a workflow %q.", a.Transition, a.Workflow)
 	}
 	judge, err := a.node.judgeFor(ctx, a.facts, related)
 	if err != nil {
-		return nil, err
+		return api.Fired{}, err
 	}
-	if a.fresh != nil {
+	if a.fresh != nil && !a.joins {
 		if err := a.prepareStart(ctx, judge); err != nil {
-			return nil, err
+			return api.Fired{}, err
 		}
 	}
+	var next *workflow.Instance
 	err = a.repo.Fire(a.node.host.RecordTimed(a.repo, a.facts.Student), func(now davfs.Moment) (*workflow.Instance, error) {
 		next, err = a.fire(judge, now)
 		return next, err
 	})
-	if err == nil && next.Ended() {
-		a.node.endIncoming(a.facts.Student, next)
-	} else if err != nil && a.fresh != nil {
-		a.node.endIncoming(a.facts.Student, a.fresh)
+	if err != nil {
+		if a.fresh != nil {
+			a.node.endIncoming(a.facts.Student, a.fresh)
+		}
+		return api.Fired{}, err
 	}
-	return next, err
+	if next.Ended() {
+		a.node.endIncoming(a.facts.Student, next)
+	}
+	fired := api.Fired{Instance: next.ID, Ended: next.Ended(), Kept: next.Kept()}
+	if (a.joins || next.Net.Shared) && !judge.MayWatch(next).Permit {
+		fired.Instance = ""
+	}
+	return fired, nil
+}
+
+func (a *attempt) lacksSchool() error {
+	return badFiring("%s needs a school: give its id.", a.Workflow)
 }
 
 // prepareStart tells the gateway of a school first, or its teachers might never find the student.
@@ -149,7 +166,7 @@ func (a *attempt) prepareStart(ctx context.Context, judge *enforce.Judge) error 
 		return dav.Unavailable("The graph cannot be reached.", err)
 	}
 	if a.School == "" {
-		return badFiring("%s needs a school: give its id.", a.Workflow)
+		return a.lacksSchool()
 	}
 	if !slices.ContainsFunc(schools, func(school graph.School) bool { return school.ID == a.School }) {
 		return badFiring("%s needs the id of a school in the roster, and %q is none; ?workflows, or `kaban workflow list --json`, has the schools.", a.Workflow, a.School)

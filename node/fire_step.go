@@ -39,7 +39,13 @@ func (a *attempt) fire(judge *enforce.Judge, now davfs.Moment) (*workflow.Instan
 		}
 		return nil, dav.ErrForbidden
 	}
+	if instance == a.fresh && instance.Net.AsksSchool && instance.School == "" { // there was none to join
+		return nil, a.lacksSchool()
+	}
 	event := instance.Net.Event(a.Transition)
+	if event == nil && a.joins { // it began with an earlier net
+		return nil, conflict(api.NotNow)
+	}
 	if event == nil || event.After > 0 {
 		return nil, badFiring("%s has no transition %q that a user can fire.", a.Workflow, a.Transition)
 	}
@@ -47,7 +53,9 @@ func (a *attempt) fire(judge *enforce.Judge, now davfs.Moment) (*workflow.Instan
 		return nil, badFiring("%s needs a reason.", a.Transition)
 	}
 	next, enabled := instance.Fire(event, a.facts.User, a.Reason, now.Clock)
-	if !enabled {
+	if !enabled && !judge.MayWatch(instance).Permit {
+		return nil, conflict(api.NotNow)
+	} else if !enabled {
 		return nil, conflict("%s cannot fire now; the last to fire was %s.", a.Transition, instance.Steps[len(instance.Steps)-1].Transition)
 	}
 	return next, a.record(*a.event)
@@ -57,12 +65,17 @@ func (a *attempt) fire(judge *enforce.Judge, now davfs.Moment) (*workflow.Instan
 func (a *attempt) target(judge *enforce.Judge, now davfs.Moment) (*workflow.Instance, error) {
 	running := slices.DeleteFunc(slices.Clone(now.Running), func(in *workflow.Instance) bool { return in.Net.Name != a.Workflow })
 	switch {
+	case a.joins && len(running) == 1:
+		return running[0], nil
+	case a.joins && len(running) > 1: // they began before the net was shared
+	case a.fresh != nil && a.fresh.Net.Shared && len(running) > 0:
+		return nil, conflict(api.NotNow)
 	case a.fresh != nil:
 		if earlier := startedBy(a.facts.User, a.fresh, running); earlier != nil {
 			return nil, conflict("You have started this already, as instance %s.", earlier.ID)
 		}
 		if len(running) >= maxRunning {
-			return nil, conflict("A student can have at most %d running instances of a workflow.", maxRunning)
+			return nil, conflict(api.TooManyRunning)
 		}
 		return a.fresh, nil
 	case a.Instance != "":

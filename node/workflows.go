@@ -69,7 +69,14 @@ func (n *node) workflowsFor(ctx context.Context, facts grounds, repo host.Reposi
 	for _, net := range facts.nets.All() {
 		fresh := workflow.New(net, "", "")
 		shown := api.InstanceOf(fresh)
-		if shown.MayFire = firable(judge, fresh); shown.MayFire != nil && (net.AsksSchool || startedBy(facts.User, fresh, all) == nil) {
+		if shown.MayFire = firable(judge, fresh); shown.MayFire == nil {
+			continue
+		}
+		repeats := !net.AsksSchool && startedBy(facts.User, fresh, all) != nil
+		if net.Shared { // whoever may not watch the instance must not learn of it from a missing offer
+			repeats = slices.ContainsFunc(seen.Instances, func(in api.Instance) bool { return in.Workflow == net.Name && !in.Ended })
+		}
+		if !repeats {
 			seen.Startable = append(seen.Startable, shown)
 		}
 	}
@@ -101,6 +108,9 @@ func standing(judge *enforce.Judge, facts grounds) enforce.Decision {
 // Until it has started, only those count that could start it.
 func involvement(judge *enforce.Judge, instance *workflow.Instance) enforce.Decision {
 	decision := judge.MayWatch(instance)
+	if !decision.Permit && instance.Kept() {
+		decision = judge.MayFire(instance, enforce.Firing{Transition: nets.TakeBack})
+	}
 	for i := range instance.Net.Events {
 		event := &instance.Net.Events[i]
 		if !decision.Permit && event.After == 0 && (instance.Fired > 0 || instance.Marking.Enables(event)) {

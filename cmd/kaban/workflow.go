@@ -41,7 +41,7 @@ func fireCommand() *cobra.Command {
 				return err
 			}
 			return report(cmd, fired, func(w io.Writer) {
-				fmt.Fprintf(w, "Fired %s in %s %s, which is %s.\n", firing.Transition, firing.Workflow, fired.Instance, stateOf(fired.Ended))
+				fmt.Fprintf(w, "Fired %s in %s, which is %s.\n", firing.Transition, strings.TrimSpace(firing.Workflow+" "+fired.Instance), stateOf(fired.Ended, fired.Kept))
 			})
 		}))
 	cmd.Flags().StringVar(&firing.Reason, "reason", "", "why, which all who may watch the workflow will see")
@@ -50,9 +50,11 @@ func fireCommand() *cobra.Command {
 	return cmd
 }
 
-func stateOf(ended bool) string {
+func stateOf(ended, kept bool) string {
 	if ended {
 		return "over"
+	} else if kept {
+		return "finished and kept"
 	}
 	return "running"
 }
@@ -62,7 +64,10 @@ func printWorkflows(w io.Writer, seen user.Workflows) {
 		fmt.Fprintln(w, "There is no workflow for you to see.")
 	}
 	for _, in := range seen.Instances {
-		fmt.Fprintf(w, "%s %s is %s at %s\n", in.Workflow, in.ID, stateOf(in.Ended), strings.Join(slices.Sorted(maps.Keys(in.Marking)), " "))
+		fmt.Fprintf(w, "%s %s is %s at %s\n", in.Workflow, in.ID, stateOf(in.Ended, in.Kept), strings.Join(slices.Sorted(maps.Keys(in.Marking)), " "))
+		if in.Shared && !in.Ended {
+			fmt.Fprintln(w, "  All users share it.")
+		}
 		if in.School != "" {
 			fmt.Fprintln(w, "  It names the school", in.School+".")
 		}

@@ -33,6 +33,8 @@ type Instance struct {
 	Fired int    `json:"fired"`
 	// Lag is how far the real clock was ahead of the instance's own at the last firing by a user.
 	Lag time.Duration `json:"lag,omitempty"`
+	// TakenBack says that a user has ended an instance whose final marking was kept.
+	TakenBack bool `json:"takenBack,omitempty"`
 }
 
 // Step is a firing. A timed one has no user.
@@ -67,12 +69,20 @@ func (in *Instance) GoString() string {
 
 // Enabled returns the events that a user could fire.
 func (in *Instance) Enabled() (events []*nets.Event) {
+	if in.Kept() {
+		return []*nets.Event{in.Net.Event(nets.TakeBack)}
+	}
 	for i := range in.Net.Events {
 		if event := &in.Net.Events[i]; event.After == 0 && in.Marking.Enables(event) {
 			events = append(events, event)
 		}
 	}
 	return events
+}
+
+// Kept reports whether the instance rests in a final marking that its net keeps. It counts as running.
+func (in *Instance) Kept() bool {
+	return in.Net.KeepsMarking && !in.TakenBack && in.Net.IsFinal(in.Marking)
 }
 
 // Ended reports whether nothing can fire any more.
@@ -88,11 +98,15 @@ func (in *Instance) now(clock Clock) time.Time {
 
 // Fire returns the instance after a user has fired an event, or false if it is not one of Enabled.
 func (in *Instance) Fire(event *nets.Event, user, reason string, clock Clock) (*Instance, bool) {
-	if event.After > 0 || !in.Marking.Enables(event) {
+	takesBack := event.Name == nets.TakeBack && in.Kept()
+	if !takesBack && (event.After > 0 || !in.Marking.Enables(event)) {
 		return nil, false
 	}
 	now := in.now(clock)
 	next := in.after(event, Step{event.Name, now.UTC(), user, reason})
+	if takesBack { // it is no step of the net
+		next.Marking, next.Progress, next.TakenBack = in.Marking, in.Progress, true
+	}
 	if next.Lag = clock.Real.Sub(now).Round(time.Second); in.Fired == 0 {
 		next.Starter = user
 	}

@@ -11,7 +11,7 @@ import (
 
 // check also works out the events, and compiles the patterns.
 func (n *Net) check() error {
-	err := cmp.Or(checkUnique(n.Objects), checkUnique(n.patterns))
+	err := cmp.Or(checkUnique(n.Objects), checkUnique(n.patterns), n.checkTakeBackIsFree())
 	n.eachLevel(func(level *Level, prefix string) {
 		objects := n.Objects
 		if prefix != "" {

@@ -30,7 +30,8 @@ func (n *Net) format() string {
 	}
 	n.eachLevel(func(level *Level, prefix string) {
 		if prefix == "" {
-			line(n.Named, "workflow", n.Name, clause(n.AsksSchool, "asks "+clause(n.AsksAnother, "another ")+"school"))
+			line(n.Named, "workflow", n.Name, clause(n.AsksSchool, "asks "+clause(n.AsksAnother, "another ")+"school"),
+				clause(n.Shared, "shared"), clause(n.KeepsMarking, "keeps marking"))
 		} else {
 			line(level.Named, "object", level.Name)
 		}

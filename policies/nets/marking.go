@@ -17,8 +17,13 @@ type Event struct {
 	take, give Marking
 }
 
-// Event returns the event of that name, or nil.
-func (n *Net) Event(name string) *Event { return find(n.Events, name) }
+// Event returns the event of that name, or nil. TakeBack is one of a net that keeps its marking.
+func (n *Net) Event(name string) *Event {
+	if name == TakeBack && n.KeepsMarking {
+		return &takeBack
+	}
+	return find(n.Events, name)
+}
 
 // Start returns the initial marking.
 func (n *Net) Start() Marking {

@@ -28,6 +28,10 @@ type Net struct {
 	AsksSchool bool
 	// AsksAnother says that it cannot be one that the student attends that day.
 	AsksAnother bool
+	// KeepsMarking says that an instance in which nothing can fire still counts in decisions, until TakeBack.
+	KeepsMarking bool
+	// Shared says that a student has one instance at a time, in which all users fire.
+	Shared bool
 	// Events are all that can fire, in the order of the text.
 	Events []Event
 

@@ -52,11 +52,7 @@ func parse(data []byte) (*Net, error) {
 	p, net := &parser{tokens: tokens}, &Net{}
 	p.need("workflow")
 	net.Named = p.named("the workflow")
-	for p.labels(&net.Named); p.skip("asks"); p.labels(&net.Named) {
-		net.AsksAnother = p.skip("another") || net.AsksAnother
-		p.need("school")
-		net.AsksSchool = true
-	}
+	p.declarations(net)
 	for level := &net.Level; !p.atEnd(); {
 		switch {
 		case p.skip("place"):
@@ -71,11 +67,32 @@ func parse(data []byte) (*Net, error) {
 			named := p.named("a pattern")
 			p.need("=")
 			net.patterns = append(net.patterns, pattern{Named: named, text: p.quoted()})
+		case p.peek().text == "keeps" || p.peek().text == "shared":
+			p.fail(p.peek().line, "`keeps marking` and `shared` stand at the top, after `workflow %s`", net.Name)
 		default:
 			p.expected("place, transition, object or pattern")
 		}
 	}
 	return net, p.err
+}
+
+// declarations reads what follows the workflow's name. Its words are no keywords, so a place can be called shared.
+func (p *parser) declarations(net *Net) {
+	for {
+		switch p.labels(&net.Named); {
+		case p.skip("asks"):
+			net.AsksAnother = p.skip("another") || net.AsksAnother
+			p.need("school")
+			net.AsksSchool = true
+		case p.skip("keeps"):
+			p.need("marking")
+			net.KeepsMarking = true
+		case p.skip("shared"):
+			net.Shared = true
+		default:
+			return
+		}
+	}
 }
 
 func (p *parser) labels(named *Named) {

@@ -13,6 +13,8 @@ import (
 const (
 	pnmlNamespace = "http://www.pnml.org/version-2009/grammar/pnml"
 	pnmlPlainNet  = "http://www.pnml.org/version-2009/grammar/ptnet"
+	// pnmlTool marks the element in which PNML lets a tool keep data of its own.
+	pnmlTool = "Kaban"
 )
 
 // PNML returns the place/transition net with the same firing sequences: a place for each key
@@ -21,6 +23,15 @@ func (n *Net) PNML() (document []byte, leftOut []string, err error) {
 	root := xmltree.New("pnml", "xmlns", pnmlNamespace)
 	net := xmltree.Add(root, "net", "id", "net", "type", pnmlPlainNet)
 	annotate(net, "name", n.Name)
+	if n.Shared || n.KeepsMarking {
+		own := xmltree.Add(net, "toolspecific", "tool", pnmlTool, "version", "1")
+		if n.Shared {
+			xmltree.Add(own, "shared")
+		}
+		if n.KeepsMarking {
+			xmltree.Add(own, "keepsMarking")
+		}
+	}
 	page, start, ids := xmltree.Add(net, "page", "id", "page"), n.Start(), map[string]string{}
 	for i, key := range n.keys() {
 		ids[key] = "p" + strconv.Itoa(i+1)

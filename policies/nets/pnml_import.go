@@ -86,6 +86,11 @@ func (im *importer) readPage(page *xmltree.Node) (err error) {
 			im.net.Transitions = append(im.net.Transitions, Transition{Named: namedAfter(element, im.net.Transitions)})
 		case "referencePlace", "referenceTransition":
 			im.references[id] = element.Attr("ref")
+		case "toolspecific":
+			if element.Attr("tool") == pnmlTool {
+				im.net.Shared = im.net.Shared || element.Child("shared") != nil
+				im.net.KeepsMarking = im.net.KeepsMarking || element.Child("keepsMarking") != nil
+			}
 		case "arc":
 			im.arcs = append(im.arcs, element)
 		}

@@ -61,3 +61,13 @@ func TestImport(t *testing.T) {
 		}
 	}
 }
+
+func TestDeclarationsSurvivePNML(t *testing.T) {
+	for _, declared := range []string{"shared", "keeps marking", "shared keeps marking"} {
+		text := "workflow note " + declared + "\nplace shared = 1\ntransition keeps: shared ->\n"
+		document, leftOut, err := must(Parse(sourceOf(text))).PNML()
+		if back := string(must(FromPNML(sourceOf(string(document))))); err != nil || len(leftOut) > 0 || back != text {
+			t.Errorf("%v, without %q:\n%s", err, leftOut, back)
+		}
+	}
+}

@@ -21,10 +21,19 @@ type Firing struct {
 // OwnSchool is the reason of the 400 for a Firing that names a school in Instance.OwnSchools.
 const OwnSchool = "The student attends that school now. Name another school."
 
+// The reasons of 409s for a Firing that the pages put in their reader's words.
+const (
+	// NotNow tells nothing of the instance, which the user may not be allowed to watch.
+	NotNow         = "That cannot be done now. It has been done already, or someone else is at work on it."
+	TooManyRunning = "This student has as many instances of the workflow as there can be. End one, or take one back."
+)
+
 // Fired answers a Firing.
 type Fired struct {
+	// Instance is empty for a shared one that the user may not watch: an id tells when it began.
 	Instance string `json:"instance"`
 	Ended    bool   `json:"ended"`
+	Kept     bool   `json:"kept,omitempty"`
 }
 
 // Workflows answers GET ?workflows on a repository, with what the user may see and do.
@@ -44,6 +53,10 @@ type Instance struct {
 	ID       string `json:"id,omitempty"`
 	School   string `json:"school,omitempty"`
 	Ended    bool   `json:"ended"`
+	// Kept says that it has reached a final marking, which counts until it is taken back.
+	Kept bool `json:"kept,omitempty"`
+	// Shared says that it is the student's only one, in which all users fire.
+	Shared bool `json:"shared,omitempty"`
 
 	Net     *nets.Net    `json:"net"`
 	Marking nets.Marking `json:"marking"`
@@ -60,6 +73,7 @@ type Instance struct {
 // InstanceOf leaves MayFire empty.
 func InstanceOf(in *workflow.Instance) Instance {
 	seen := Instance{Workflow: in.Net.Name, ID: in.ID, School: in.School, Ended: in.Ended(), Net: in.Net, Marking: in.Marking, Steps: in.Steps, Fired: in.Fired}
+	seen.Kept, seen.Shared = in.Kept(), in.Net.Shared
 	for _, event := range in.Net.Events {
 		if due, timed := in.Deadlines[event.Name]; timed {
 			seen.Due = append(seen.Due, workflow.Step{Transition: event.Name, Time: due})

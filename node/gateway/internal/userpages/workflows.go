@@ -136,6 +136,9 @@ func cardsOf(v *web.Visit, instances []api.Instance, schools []graph.School) (ca
 			Instance: in, Title: in.Net.Label(v.Language()), State: stateOf(v, in, in.Net.Level, ""), SchoolName: in.School,
 			History: rowsOf(in.Net, in.Steps), Coming: rowsOf(in.Net, in.Due), Skipped: in.Fired - len(in.Steps),
 		}
+		if last := len(in.Steps) - 1; in.Net.KeepsMarking && last >= 0 && in.Steps[last].Transition == nets.TakeBack {
+			card.State = v.Say("taken-back")
+		}
 		for _, school := range schools {
 			if school.ID == in.School {
 				card.SchoolName = cmp.Or(school.Name, school.ID)
@@ -175,7 +178,11 @@ func fire(v *web.Visit) error {
 	if err == nil {
 		err = v.Send(c.Sending(bytes.NewReader(body), int64(len(body))))
 	}
-	if refusal, ok := errors.AsType[*dav.Refusal](err); ok && refusal.Status == http.StatusConflict {
+	if refusal, ok := errors.AsType[*dav.Refusal](err); ok && refusal.Reason == api.TooManyRunning {
+		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("too-many-running")})
+	} else if ok && refusal.Reason == api.NotNow {
+		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("cannot-fire")})
+	} else if ok && refusal.Status == http.StatusConflict {
 		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("cannot-fire"), Reason: refusal.Reason})
 	} else if ok && refusal.Reason == api.OwnSchool {
 		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("own-school")})
