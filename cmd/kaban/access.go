@@ -41,19 +41,6 @@ func policyChanges(cmd *cobra.Command, client *admin.Client, candidate *xacml.En
 	return changes, now.Today, err
 }
 
-// showAccessChanges says who gains or loses access today if the roster changes.
-func showAccessChanges(cmd *cobra.Command, client *admin.Client, before, after graph.Roster) error {
-	now, err := client.InForce(cmd.Context())
-	if err != nil {
-		return err
-	}
-	changes, err := accessChanges(cmd, client, now, before, now.Over(after))
-	if err == nil {
-		printChanges(cmd.ErrOrStderr(), changes, now.Today)
-	}
-	return err
-}
-
 func printChanges(w io.Writer, changes []review.Change, day calendar.Date) {
 	if len(changes) == 0 {
 		fmt.Fprintf(w, "Nobody gains or loses the right to read, write or delete a file on %v.\n", day)

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"kaban/internal/durable"
+	"kaban/internal/say"
 )
 
 func addJSON(cmd *cobra.Command) *cobra.Command {
@@ -110,7 +111,7 @@ func confirm(cmd *cobra.Command, question string) error {
 	fmt.Fprintf(cmd.ErrOrStderr(), "%s [y/N] ", question)
 	answer, err := plainLine(cmd)
 	if answer = strings.ToLower(strings.TrimSpace(answer)); err == nil && answer != "y" && answer != "yes" {
-		err = errors.New("nothing was changed; answer y, or pass --yes")
+		err = say.Error("nothing was changed; answer y, or pass --yes", "何も変更していません。反映するには y と答えるか、--yes を付けてください")
 	}
 	return err
 }

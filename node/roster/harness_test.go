@@ -131,12 +131,23 @@ func (s *school) has(person string, want ...string) {
 	var got []string
 	for _, r := range s.Known.Relations {
 		if r.Person == person {
-			got = append(got, strings.TrimPrefix(describeRelation(r), person+" "))
+			got = append(got, brief(r))
 		}
 	}
 	if !slices.Equal(got, want) {
 		s.t.Errorf("%s:\n got %q\nwant %q", person, got, want)
 	}
+}
+
+func brief(r graph.Relation) string {
+	subject, end := "", "until further notice"
+	if r.Subject != "" {
+		subject = " (" + r.Subject + ")"
+	}
+	if r.To != calendar.Forever {
+		end = "to " + r.To.String()
+	}
+	return string(r.Kind) + " " + r.Target + subject + " from " + r.From.String() + " " + end
 }
 
 func expectError(t testing.TB, err error, causes ...string) {

@@ -1,15 +1,10 @@
 package roster
 
 import (
-	"errors"
-	"fmt"
-	"reflect"
 	"slices"
 
-	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/internal/say"
-	"kaban/internal/table"
 )
 
 // Plan is what an import or a transfer would change.
@@ -26,10 +21,12 @@ type Plan struct {
 func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	read, known, ended := input.rows, in.Known, input.ended
 	if replace && input.delta {
-		return Plan{}, errors.New("--replace needs a bulk set; a delta leaves out all that did not change")
+		return Plan{}, say.Error("--replace needs a bulk set; a delta leaves out all that did not change",
+			"差分（delta）のファイルには変更のない行が含まれないため、置き換え（--replace）には使えません。全件（bulk）のファイルを使ってください")
 	}
 	if replace && len(read.Relations) == 0 {
-		return Plan{}, errors.New("--replace would end every relation, since this roster has none")
+		return Plan{}, say.Error("--replace would end every relation, since this roster has none",
+			"このファイルには在籍や担当の行がないため、置き換え（--replace）をするとすべて終了してしまいます")
 	}
 	if replace {
 		teachers := index(known.Teachers, teacherID)
@@ -43,7 +40,8 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
-	p := Plan{Lines: []string{}, Notes: say.Each(input.notes, say.Language(in.Language))}
+	p := in.newDraft(read)
+	p.Notes = say.Each(input.notes, p.language)
 	// Endings come first, where a long list that is cut short still shows them.
 	settled := index(read.Relations, keyOf)
 	for _, r := range ended {
@@ -53,16 +51,16 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 		}
 	}
 	p.noteOverlaps(read.Relations, known.Relations, settled)
-	p.Changes.Schools = differing(&p, read.Schools, known.Schools, schoolID, describeSchool)
-	p.Changes.Classes = differing(&p, read.Classes, known.Classes, classID, describeClass)
-	p.Changes.Teachers = differing(&p, read.Teachers, known.Teachers, teacherID, describeTeacher)
-	p.Changes.Students = differing(&p, students, known.Students, studentID, describeStudent)
-	p.Changes.Relations = append(p.Changes.Relations, differing(&p, read.Relations, known.Relations, keyOf, describeRelation)...)
-	return p, nil
+	p.Changes.Schools = differing(p, read.Schools, known.Schools, schoolID, p.describeSchool)
+	p.Changes.Classes = differing(p, read.Classes, known.Classes, classID, p.describeClass)
+	p.Changes.Teachers = differing(p, read.Teachers, known.Teachers, teacherID, p.describeTeacher)
+	p.Changes.Students = differing(p, students, known.Students, studentID, p.describeStudent)
+	p.Changes.Relations = append(p.Changes.Relations, differing(p, read.Relations, known.Relations, keyOf, p.describeRelation)...)
+	return p.Plan, nil
 }
 
 // noteOverlaps tells of a row that was probably meant to correct a known relation, but has another start.
-func (p *Plan) noteOverlaps(read, known []graph.Relation, settled map[relationKey]graph.Relation) {
+func (p *draft) noteOverlaps(read, known []graph.Relation, settled map[relationKey]graph.Relation) {
 	undated := func(r graph.Relation) relationKey {
 		r.From = 0
 		return keyOf(r)
@@ -73,15 +71,14 @@ func (p *Plan) noteOverlaps(read, known []graph.Relation, settled map[relationKe
 			leftOut[undated(r)] = append(leftOut[undated(r)], r)
 		}
 	}
-	var report table.Report
 	for _, r := range read {
 		for _, old := range leftOut[undated(r)] {
 			if _, overlaps := old.Overlap(r.Period); overlaps {
-				report.Note(say.Same(fmt.Sprintf("%s stays beside the row that starts on %v; to end it, give its own start", describeRelation(old), r.From)))
+				p.note(say.Both("Beside the row that starts on %s stays %s. To end that, give its own start.",
+					"%sから始まる行とは別に、%sが残ります。終了するには、その開始日を書いた行を取り込んでください。", say.Day(r.From), p.dated(old)))
 			}
 		}
 	}
-	p.Notes = append(p.Notes, say.Each(report.Notes, say.English)...)
 }
 
 // place gives each new student to whichever node holds the fewest.
@@ -96,35 +93,11 @@ func (in Installation) place(read []graph.Student) ([]graph.Student, error) {
 			continue
 		}
 		if len(in.Nodes) == 0 {
-			return nil, errors.New("no running node can take the new students; see `kaban status`")
+			return nil, say.Error("no running node can take the new students; see `kaban status`",
+				"新しい生徒を受け入れられるノードが動いていません。`kaban status` で確認してください")
 		}
 		students[i].Node = slices.MinFunc(in.Nodes, func(a, b string) int { return held[a] - held[b] })
 		held[students[i].Node]++
 	}
 	return students, nil
-}
-
-// end makes sure that a known relation does not hold on day or after it.
-func (p *Plan) end(r graph.Relation, day calendar.Date) {
-	switch {
-	case r.To < day:
-	case r.From >= day:
-		p.Changes.Withdrawn, p.Lines = append(p.Changes.Withdrawn, r), append(p.Lines, "withdraw "+describeRelation(r))
-	default:
-		p.Lines = append(p.Lines, fmt.Sprintf("end on %v: %s", day-1, describeRelation(r)))
-		r.To = day - 1
-		p.Changes.Relations = append(p.Changes.Relations, r)
-	}
-}
-
-func differing[Row any, Key comparable](p *Plan, read, known []Row, key func(Row) Key, describe func(Row) string) (changed []Row) {
-	before := index(known, key)
-	for _, row := range read {
-		if old, found := before[key(row)]; !found {
-			changed, p.Lines = append(changed, row), append(p.Lines, "add "+describe(row))
-		} else if !reflect.DeepEqual(old, row) && describe(old) != describe(row) { // no roles may be nil or empty
-			changed, p.Lines = append(changed, row), append(p.Lines, "change "+describe(old)+" into "+describe(row))
-		}
-	}
-	return changed
 }

@@ -39,7 +39,7 @@ func TestARowUpdatesTheRelationWithItsStart(t *testing.T) {
 	s := schoolFrom(t, referenceSchool)
 	plan := s.imports(relationsFile(t, "TEST3,teach,A-3-1,Math,2019-04-01,2019-07-31\nstd-a,belong,a-2-1,,2019-04-08,2019-07-31\n"), false)
 	s.has("test3", "belong a-3-1 from 2019-04-01 to 2020-03-31", "teach a-3-1 (math) from 2019-04-01 to 2019-07-31")
-	expectNotes(t, plan, "std-a belong a-2-1 from 2019-04-01 to 2020-03-31 stays beside the row that starts on 2019-04-08")
+	expectNotes(t, plan, "Beside the row that starts on 2019-04-08 stays the place of std-a in 2年1組 (a-2-1) from 2019-04-01 to 2020-03-31")
 }
 
 func TestColumnsLeftOutKeepTheirValues(t *testing.T) {
@@ -51,7 +51,7 @@ func TestColumnsLeftOutKeepTheirValues(t *testing.T) {
 	}.folder(t), false)
 	expectNotes(t, plan, `teachers.csv: these columns are not read: 3 "post"`)
 	cleared := s.imports(oneFile(t, "teachers.csv", "id,name,roles\ntest,test,\n"), false)
-	if len(plan.Lines) != 0 || !slices.Equal(cleared.Lines, []string{`change teacher test "test", roles "post=trainee;department=health" into teacher test "test"`}) {
+	if len(plan.Lines) != 0 || !slices.Equal(cleared.Lines, []string{`For the teacher test, change the roles from "post=trainee;department=health" to none.`}) {
 		t.Errorf("%q, %q", plan.Lines, cleared.Lines)
 	}
 }
@@ -90,13 +90,13 @@ func TestTransfer(t *testing.T) {
 		t.Error(again.Lines)
 	}
 	s.imports(relationsFile(t, "std-f,belong,a-3-1,,2020-04-01,\n"), false)
-	expectNotes(t, transfer("b-3-1", "2019-12-01"), "a later year stays")
+	expectNotes(t, transfer("b-3-1", "2019-12-01"), "A later year stays")
 	s.has("std-f", lastYear, "belong a-3-1 from 2019-04-01 to 2019-11-30", "belong a-3-1 from 2020-04-01 until further notice",
 		"belong b-3-1 from 2019-12-01 to 2020-03-31", applied)
 
 	for cause, args := range map[string][3]string{
 		"no student": {"test", "a-2-1", "2020-01-08"}, "no class": {"std-a", "school_a", "2020-01-08"},
-		"already in a-2-1": {"std-a", "a-2-1", "2020-01-08"}, "would erase history": {"std-o", "a-3-1", "2019-08-01"},
+		"already in 2年1組 (a-2-1)": {"std-a", "a-2-1", "2020-01-08"}, "would erase history": {"std-o", "a-3-1", "2019-08-01"},
 	} {
 		_, err := s.Transfer(args[0], args[1], day(args[2]))
 		expectError(t, err, cause)

@@ -308,7 +308,7 @@ func administratorsJourney(b *browser, bed *bed) {
 	b.expect("row 2, column from")
 	b.look("roster-refused")
 	upload("hana,choice,high,2019-04-01,2019-12-13\n")
-	b.expect("officer", "masked → denied")
+	b.expect("officer", "できなくなります")
 	b.look("roster")
 	officer := bed.onNode("officer", "hana")
 	officer.Get("ePortfolio/作文.txt").Is(200)

@@ -29,7 +29,7 @@ func TestRosterCommandsChangeAccessOnTheGatewaysDay(t *testing.T) {
 		writeFiles(t, "students.csv", "id,name\nnew,N\n", "relations.csv", header+"new,belong,n1,2019/4/1,\nken,belong,s1,3/4/2019,\n"))
 	b.fails(`"on" not set`, "roster", "transfer", "ken", "s1", "--yes")
 	_, shown, err := try("n\n", "roster", "transfer", "ken", "s1", "--on", "R1.12.1", "--dir", b.dir)
-	if err == nil || !strings.Contains(shown, "end on 2019-11-30: ken belong n1") || !strings.Contains(shown, "Access on 2019-12-14") {
+	if err == nil || !strings.Contains(shown, "(n1) on 2019-11-30.") || !strings.Contains(shown, "Access on 2019-12-14") {
 		t.Errorf("%v:\n%s", err, shown)
 	}
 	unchanged()

@@ -1,7 +1,6 @@
 package adminpages
 
 import (
-	"cmp"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -13,9 +12,9 @@ import (
 
 	"kaban/enforce/graph"
 	"kaban/internal/dav"
+	"kaban/internal/say"
 	"kaban/node/admin"
 	"kaban/node/gateway/internal/web"
-	"kaban/node/review"
 )
 
 const maxLinesShown = 500
@@ -55,7 +54,7 @@ func previewRoster(v *web.Visit) error {
 	return administer(v, func(client *admin.Client) error {
 		page, err := planRoster(v, client, path)
 		if err != nil {
-			problems := strings.ReplaceAll(err.Error(), dir+string(filepath.Separator), "")
+			problems := strings.ReplaceAll(say.Of(err).In(say.Language(v.Language())), dir+string(filepath.Separator), "")
 			return showRoster(v, http.StatusBadRequest, rosterPage{Problems: strings.Split(problems, "\n")})
 		}
 		return showRoster(v, http.StatusOK, page)
@@ -81,11 +80,11 @@ func saveUpload(upload *multipart.FileHeader, dir string) error {
 
 func planRoster(v *web.Visit, client *admin.Client, path string) (page rosterPage, err error) {
 	ctx := v.Request.Context()
-	installation, revision, installationErr := client.Installation(ctx)
-	now, err := client.InForce(ctx)
-	if err = cmp.Or(installationErr, err); err != nil {
+	installation, revision, err := client.Installation(ctx)
+	if err != nil {
 		return page, err
 	}
+	installation.Language = v.Language()
 	input, err := installation.Open(path)
 	if err != nil {
 		return page, err
@@ -94,10 +93,13 @@ func planRoster(v *web.Visit, client *admin.Client, path string) (page rosterPag
 	if err != nil {
 		return page, err
 	}
-	changes, unknown, err := client.AccessChanges(ctx, now, installation.Known, now.Over(plan.After(installation.Known)))
-	access := review.Summarize(changes)
+	preview, err := client.PreviewAccess(ctx, installation.Known, plan.After(installation.Known), v.Language(), false)
+	var access []string
+	for _, day := range preview.Days {
+		access = append(access, day.Sentences...)
+	}
 	page = rosterPage{
-		Previewed: true, ID: rand.Text(), Count: len(plan.Lines), Unknown: unknown, Notes: plan.Notes,
+		Previewed: true, ID: rand.Text(), Count: len(plan.Lines), Unknown: preview.Unanswered, Notes: plan.Notes,
 		Lines: plan.Lines[:min(len(plan.Lines), maxLinesShown)], Access: access[:min(len(access), maxLinesShown)],
 	}
 	v.SwapRoster(&web.PreviewedRoster{ID: page.ID, Changes: plan.Changes, Revision: revision})
