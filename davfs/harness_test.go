@@ -63,7 +63,10 @@ var paths = []graph.Path{
 	pathOf("former", graph.Teach, "math", "2019-08-31"),
 	pathOf("officer", graph.Manage, "", "2020-02-28"),
 	pathOf("german", graph.Teach, "ドイツ語", "2020-03-31"),
+	pathOf("school-nurse", graph.Staff, "", "2020-03-31"), pathOf("principal", graph.Staff, "", "2020-03-31"),
 }
+
+var posts = map[string][]graph.Role{"school-nurse": {{Group: "post", Name: "nurse"}}, "principal": {{Group: "post", Name: "principal"}}}
 
 // school serves the repository of student s on 2019-12-14, to whoever a request says it is from.
 type school struct {
@@ -108,7 +111,7 @@ func (s *school) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		if err := s.outage.Load(); err != nil {
 			return nil, *err
 		}
-		return enforce.NewJudge(enforce.Facts{Policy: s.policy.Load(), Calendar: tokyo, Now: s.options.Now(), User: user, Student: "s", Paths: paths}), nil
+		return enforce.NewJudge(enforce.Facts{Policy: s.policy.Load(), Calendar: tokyo, Now: s.options.Now(), User: user, Roles: posts[user], Student: "s", Paths: paths}), nil
 	}})
 }
 

@@ -23,7 +23,6 @@ func TestARenameGivesNoOneAFilesPast(t *testing.T) {
 	s := newSchool(t).has("Personal/notes", "2019-06-01", "allergy; custody").has("Personal/notes", "2019-07-01", "allergy")
 	s.policy.Store(policyOf(`rule { permit condition subjectId == "homeroom" || stringStartsWith("Personal/health/", stringOneAndOnly(resourceId)) }`))
 	homeroom, nurse := s.as("homeroom"), s.as("nurse")
-	homeroom.Do("MKCOL", "Personal/health", "").Is(201)
 	homeroom.To("MOVE", "Personal/notes", "Personal/health/a").Is(201)
 	nurse.To("MOVE", "Personal/health/a", "Personal/health/b").Is(201)
 	nurse.Put("Personal/health/b", "none").Is(204)

@@ -16,6 +16,9 @@ const (
 	record    = "Record"
 	portfolio = "ePortfolio"
 
+	// health is in Personal. It has a fixed name so that rules can be about it.
+	health = "health"
+
 	recordDepth = 3 // Record/<year>/<subject>
 	maxDepth    = 32
 )
@@ -59,6 +62,14 @@ func isShelf(p dav.Path) bool {
 	return shelved && len(shelf) == len(p)
 }
 
+// stands reports whether p is a folder that is there, unmade, for whoever may write in it.
+func stands(p dav.Path) bool {
+	return isShelf(p) || (len(p) == 2 && p[0] == personal && p[1] == health)
+}
+
+// holdsStanding reports whether folders may stand in p.
+func holdsStanding(p dav.Path) bool { return leadsToShelves(p) || (len(p) == 1 && p[0] == personal) }
+
 // leadsToShelves reports whether p is the root, Record or a year in it.
 func leadsToShelves(p dav.Path) bool {
 	return len(p) == 0 || (p[0] == record && (len(p) == 1 || (len(p) == 2 && isYear(p[1]))))
@@ -92,11 +103,13 @@ func classify(p dav.Path, folder bool) (enforce.Resource, bool) {
 
 // standingNames returns the folders that p may offer this user before anyone has made them.
 func standingNames(p dav.Path, judge *enforce.Judge) []string {
-	if !leadsToShelves(p) {
+	switch {
+	case !holdsStanding(p):
 		return nil
-	}
-	if len(p) == 0 {
+	case len(p) == 0:
 		return []string{personal, record, portfolio}
+	case p[0] == personal:
+		return []string{health}
 	}
 	years, subjects := judge.Courses()
 	if len(p) == 2 {

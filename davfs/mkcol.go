@@ -2,6 +2,7 @@ package davfs
 
 import (
 	"net/http"
+	"slices"
 
 	"kaban/davfs/internal/store"
 	"kaban/enforce"
@@ -20,7 +21,7 @@ func (q *request) mkcol() error {
 			return err
 		}
 		// Clients make each folder above a file before they save it, and go on only after a 405.
-		if target.exists() && (leadsToShelves(q.path) || v.permitsNow(enforce.Write, q.path, true)) {
+		if target.exists() && (leadsToShelves(q.path) || v.writesIn(q.path)) {
 			return dav.NotAllowed(q.w, "This name is taken.", methodsOn(target)...)
 		}
 		if err := v.mayCreate(target, true); err != nil {
@@ -44,6 +45,13 @@ func (q *request) mkcol() error {
 		q.answerStored(false)
 	}
 	return err
+}
+
+// writesIn reports whether the user may write in a folder, or in one that stands there.
+func (v *view) writesIn(folder dav.Path) bool {
+	return v.permitsNow(enforce.Write, folder, true) || slices.ContainsFunc(standingNames(folder, v.judge), func(name string) bool {
+		return v.permitsNow(enforce.Write, folder.Join(name), true)
+	})
 }
 
 // methodsOn returns those that fit something which exists.

@@ -73,7 +73,7 @@ func TestLinksAreNeverFollowed(t *testing.T) {
 	for _, name := range []string{"file", "folder", "folder/address.txt", "folder/new.txt", "far", "nothing"} {
 		expectUnreachable(s, c, c.URL("ePortfolio/"+name))
 	}
-	s.as("homeroom").Lists("Personal", "address.txt")
+	s.as("homeroom").Lists("Personal", "address.txt", "health/")
 }
 
 func TestComposedAndDecomposedNamesAreOneFile(t *testing.T) {

@@ -32,7 +32,7 @@ func (v *view) mayChange(action enforce.Action, it item) error {
 		if !v.permitsNow(action, it.path, true) {
 			return dav.ErrForbidden
 		}
-		if action == enforce.Delete && isShelf(it.path) {
+		if action == enforce.Delete && stands(it.path) {
 			return errStanding
 		}
 		return nil
@@ -120,7 +120,7 @@ func (v *view) mayCreate(it item, folder bool) error {
 	if err != nil {
 		return err
 	}
-	if !parent.folder && !isShelf(it.path.Parent()) && !isShelf(it.path) {
+	if !parent.folder && !stands(it.path.Parent()) && !stands(it.path) {
 		return errNoParent
 	}
 	return checkVacant(it, folder)

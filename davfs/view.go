@@ -105,7 +105,7 @@ func (v *view) see(entry store.Entry) (it item, err error) {
 func (v *view) folderIsVisible(entry store.Entry) (bool, error) {
 	_, shelved := shelfOf(entry.Path)
 	if !leadsToShelves(entry.Path) {
-		if !shelved || (entry.Kind == store.Absent && !isShelf(entry.Path)) {
+		if !shelved || (entry.Kind == store.Absent && !stands(entry.Path)) {
 			return false, nil
 		}
 		if v.permitsNow(enforce.Write, entry.Path, true) {
@@ -171,7 +171,7 @@ func (v *view) childrenAndWithheld(folder item) ([]item, error) {
 		}
 	}
 	// The order must not tell a folder that is stored from one that only stands.
-	if leadsToShelves(folder.path) {
+	if holdsStanding(folder.path) {
 		slices.SortFunc(children, func(a, b item) int { return strings.Compare(a.path.Name(), b.path.Name()) })
 	}
 	return children, nil

@@ -172,6 +172,8 @@ func TestSummaryShowsChangesInAnEmptyRepository(t *testing.T) {
 	want := []string{
 		"homeroom\tloses\tfull+write+delete → denied\tclassmate/Personal/*, classmate/ePortfolio/* and 2 more (students: 2)",
 		"nurse\tgains\tdenied → full+write+delete\tclassmate/Personal/*, classmate/ePortfolio/* and 2 more (students: 2)",
+		"principal\tgains\tfull → full+write+delete\tclassmate/Personal/*, classmate/ePortfolio/* and 2 more (students: 2)",
+		"school-nurse\tgains\tdenied → full+write+delete\tclassmate/Personal/*, classmate/ePortfolio/* and 2 more (students: 2)",
 	}
 	if !slices.Equal(lines, want) {
 		t.Errorf("%q", lines)

@@ -38,6 +38,7 @@ func twoSchools() graph.Roster {
 	relate("pupil", graph.Choice, "s", "", year)
 	relate(teacher("homeroom"), graph.Belong, "n1", "", year)
 	relate(teacher("math"), graph.Teach, "n1", "math", year)
+	relate(teacher("science"), graph.Teach, "n1", "science", year)
 	relate(teacher("art"), graph.Teach, "s1", "art", year)
 	relate(teacher("trainee", "trainee"), graph.Teach, "n1", "math", year)
 	relate(teacher("officer"), graph.Manage, "s", "", year)

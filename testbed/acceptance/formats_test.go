@@ -123,7 +123,7 @@ func expectFixtureWhole(f folder, devicePassword string, namesSavers bool) {
 	defer running.stop(syscall.SIGTERM)
 	c := asSato(f.t, url).In("Personal")
 	c.Transport = authority
-	c.Lists("", "locked.txt", "健康.txt")
+	c.Lists("", "health/", "locked.txt", "健康.txt")
 	c.Password = devicePassword
 	c.Get("健康.txt").Reads(scored)
 	c.Do("PROPFIND", "健康.txt", "", "Depth", "0").Has("kept")

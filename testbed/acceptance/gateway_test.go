@@ -113,7 +113,7 @@ func betweenStudents(b *bed) {
 	c.To("MOVE", hana+"Personal/d", ken+"Personal/d", "If", sourceIf).Is(423)
 	c.To("MOVE", hana+"Personal/d", ken+"Personal/d", "If", targetIf).Is(423)
 	c.To("MOVE", hana+"Personal/d", ken+"Personal/d", "If", sourceIf+targetIf).Is(204)
-	c.Lists(hana+"Personal", "a.txt")
+	c.Lists(hana+"Personal", "a.txt", "health/")
 	c.Lists(ken+"Personal/d", "empty/", "large", "nothing")
 	c.Get(ken + "Personal/d/large").Reads(large)
 	c.Do("PROPFIND", ken+"Personal/d/large", "", "Depth", "0").Has("carried")
@@ -122,7 +122,7 @@ func betweenStudents(b *bed) {
 	root := b.onGateway("sato")
 	root.To("MOVE", thisYear+"/"+hana+"Personal/a.txt", "students/hana/Personal/a.txt").Is(403)
 	root.To("MOVE", thisYear+"/"+hana+"Personal/a.txt", "students/hana/Personal/b.txt").Is(201)
-	c.Lists(hana+"Personal", "b.txt")
+	c.Lists(hana+"Personal", "b.txt", "health/")
 }
 
 func largeRefusal(b *bed) {

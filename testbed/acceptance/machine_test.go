@@ -39,7 +39,7 @@ func TestSavesStopAtTheReserveAndAllElseGoesOn(t *testing.T) {
 
 	c.Get("Personal/a").Reads("first")
 	c.Do("DELETE", "Personal/b", "").Is(204)
-	c.Lists("Personal", "a")
+	c.Lists("Personal", "a", "health/")
 	f.run("repo", "purge", "hana", "Personal/b", "--yes")
 	expectIn(t, f.run("status"), "disk full: saves are refused", "kaban repo purge")
 	awaitMetric(t, url, "kaban_disk_full 1")

@@ -63,7 +63,7 @@ func TestOnNeo4j(t *testing.T) {
 		b.run("graph", "copy", "--to", "embedded")
 		server.Wipe(t)
 		b = startBedIn(b.folder, "--today", "2019-12-14")
-		b.viaGateway("sato", "hana").Lists("Personal", "作文.txt")
+		b.viaGateway("sato", "hana").Lists("Personal", "health/", "作文.txt")
 		b.viaGateway("sato", "ken").Get("Record/2018/math/a.txt").Is(404)
 	})
 

@@ -160,7 +160,7 @@ func TestOldNodeSetsItsCopyAside(t *testing.T) {
 	testkit.Until(t, "the node to serve", func() bool { return b.node("hana").Ready })
 	b.onNode("sato", "hana").Get("Personal/newer").Is(503)
 	b.run("repo", "move", "hana", "hana")
-	b.onNode("sato", "hana").Lists("Personal/")
+	b.onNode("sato", "hana").Lists("Personal/", "health/")
 	expectIn(t, b.run("repo", "purge", "hana", "ePortfolio/作文.txt", "--yes"), aside)
 	expectIn(t, b.run("audit", "verify"), "All 4 logs are whole")
 }
@@ -176,7 +176,7 @@ func TestSuspendedNodeDoesNotServeItsCopyWhenItWakes(t *testing.T) {
 	resume()
 	direct.Get("Personal/newer").Is(503)
 	b.setAsideIn("hana", "hana", "Personal/newer")
-	b.viaGateway("sato", "hana").Lists("Personal/")
+	b.viaGateway("sato", "hana").Lists("Personal/", "health/")
 }
 
 func TestOldDiskThatJoinsAgainDoesNotServeItsCopy(t *testing.T) {

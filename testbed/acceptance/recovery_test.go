@@ -92,7 +92,7 @@ func TestEachRecoveryFromTheManual(t *testing.T) {
 	printed := book.follow("A student", f)
 	aside, newer := f.setAsideIn("local", "hana", "Personal/newer")
 	expectIn(t, printed+newer, aside, "newer than the backup: Personal/newer", "after")
-	hana.Lists("", "saved")
+	hana.Lists("", "health/", "saved")
 	f.fails(aside, "repo", "purge", "hana", "Personal/newer", "--yes")
 
 	_, annex := f.addNode("annex", "node")
@@ -119,7 +119,7 @@ func TestEachRecoveryFromTheManual(t *testing.T) {
 
 	f.fails("added after the backup", "restore", filepath.Join(safe, "2026-04-01.backup"), "--student", "ken", "--yes")
 	book.follow("A student whom no backup has", f)
-	ken.Lists("")
+	ken.Lists("", "health/")
 
 	f.run("repo", "move", "hana", "local")
 	book.follow("The gossip key", f)

@@ -20,7 +20,8 @@ type located struct {
 	Crumbs []crumb
 }
 
-var topFolders = []string{"Personal", "Record", "ePortfolio"}
+// labelled are the folders of a repository that the pages name in the reader's language.
+var labelled = []string{"Personal", "Personal/health", "Record", "ePortfolio"}
 
 // nameAt words the name at the end of place, which lies inside a repository from depth root on.
 func nameAt(v *web.Visit, place dav.Path, root int) string {
@@ -29,8 +30,8 @@ func nameAt(v *web.Visit, place dav.Path, root int) string {
 		return v.Say("my-records")
 	case len(place) == 0:
 		return v.Say("my-students")
-	case len(place) == root+1 && slices.Contains(topFolders, name):
-		return v.Say(name)
+	case len(place) > root && slices.Contains(labelled, place[root:].String()):
+		return v.Say(place[root:].String())
 	default:
 		return name
 	}
