@@ -17,6 +17,18 @@ import (
 // tally counts the marks of some cells.
 type tally [cross + 1]int
 
+// crossIsYes holds where the letter x is the only mark: read as no, it would leave an empty table.
+func (t tally) crossIsYes() bool { return t[cross] > 0 && t[yes]+t[no] == 0 }
+
+func (g *grid) countMarks() (all tally) {
+	for _, row := range g.rows {
+		for _, i := range g.permissions {
+			all[markOf(row.Text(i))]++
+		}
+	}
+	return all
+}
+
 func (g *grid) read() (t roles.Table) {
 	seen := map[string]int{}
 	for _, i := range g.permissions {
@@ -27,9 +39,9 @@ func (g *grid) read() (t roles.Table) {
 		seen[keyOf(name)], t.Permissions = i, append(t.Permissions, name)
 	}
 	clear(seen)
-	var all tally
+	all := g.countMarks()
 	for _, row := range g.rows {
-		role := roles.Role{Name: g.nameAt(row, g.names), Has: g.marksOf(row, &all)}
+		role := roles.Role{Name: g.nameAt(row, g.names), Has: g.marksOf(row, all.crossIsYes())}
 		if first, twice := seen[keyOf(role.Name)]; role.Name == "" {
 			g.wrong(row, g.names, errors.New("the role has no name"))
 		} else if twice {
@@ -56,15 +68,14 @@ func keyOf(name string) string {
 	return strings.ToLower(strings.Join(strings.Fields(norm.NFC.String(width.Fold.String(name))), " "))
 }
 
-func (g *grid) marksOf(row table.Record, all *tally) (has []bool) {
+func (g *grid) marksOf(row table.Record, crossIsYes bool) (has []bool) {
 	for _, i := range g.permissions {
 		m, err := markOf(row.Text(i)), row.Mangled(i)
 		if err == nil && m == unknown {
 			err = fmt.Errorf("%.40q is neither yes nor no; write ○ or ×, and give a partial right a column of its own", row.Text(i))
 		}
 		g.wrong(row, i, err)
-		has = append(has, m == yes)
-		all[m]++
+		has = append(has, m == yes || m == cross && crossIsYes)
 	}
 	for i := range row.Cells {
 		if row.Text(i) != "" && !g.known[i] {
@@ -87,7 +98,7 @@ func (g *grid) checkGaps(all tally) {
 	}
 	for _, row := range gaps {
 		switch hasMarks := g.marksIn(row) > 0; {
-		case blanksElsewhere > 0 || all[no]+all[cross] == 0:
+		case blanksElsewhere > 0 || all[no]+all[cross] == 0 || all.crossIsYes():
 			if !hasMarks {
 				g.report.Note(say.Both("%s, row %d: %q has no marks, and is read as a role with no permission", "%s、%d行目: 「%s」には印がないので、権限のない役割として読み込みます", g.sheet, row.Line, row.Text(g.names)))
 			}
@@ -108,15 +119,26 @@ func (g *grid) marksIn(row table.Record) (count int) {
 	return count
 }
 
-// checkCrosses refuses a letter x that may be a tick.
+// checkCrosses says how the letter x was read, and refuses it where it could mean either.
 func (g *grid) checkCrosses(all tally) {
-	if all[cross] == 0 || all[yes] > 0 {
-		return
+	switch {
+	case all[cross] == 0:
+	case all[yes] > 0:
+		g.report.Note(say.Both("%s: the letter X is read as no, since the table has another mark for yes",
+			"%s: ほかに「あり」の印があるので、英字の X は × と同じ「権限なし」として読み込みます", g.sheet))
+	case all.crossIsYes():
+		g.report.Note(say.Both("%s: the letter X is the only mark, so it is read as yes, and a blank as no; if X means no, write ○ for yes",
+			"%s: 印が英字の X だけなので、X を「権限あり」、空欄を「権限なし」として読み込みます。X が「なし」の意味なら、「あり」の欄に ○ を入れてください", g.sheet))
+	default:
+		g.refuseCross()
 	}
+}
+
+func (g *grid) refuseCross() {
 	for _, row := range g.rows {
 		for _, i := range g.permissions {
 			if markOf(row.Text(i)) == cross {
-				g.wrong(row, i, errors.New("with no mark for yes in the table, x could mean either; write ○ for yes and × for no"))
+				g.wrong(row, i, errors.New("beside a mark for no and none for yes, x could mean either; write ○ for yes and × for no"))
 				return
 			}
 		}

@@ -15,7 +15,7 @@ const (
 	blank
 	yes
 	no
-	// cross is a letter x. It stands for × beside a mark for yes, and in English tables for a tick.
+	// cross is a letter x. It stands for × beside a mark for yes, and for a tick where it is the only mark.
 	cross
 )
 

@@ -62,7 +62,7 @@ func TestEveryFormGivesTheSameTable(t *testing.T) {
 			return f.MergeCell("権限", "A1", "E1")
 		}, "権限"),
 	}
-	for _, marks := range []string{"〇 ✕", "◯ -", "● ", "✓ ", "✔️ ✖️", "1 0", "１ ０", "yes no", "Yes NO", "TRUE FALSE", "はい いいえ", "o x", "○ －", "○ ー"} {
+	for _, marks := range []string{"〇 ✕", "◯ -", "● ", "✓ ", "✔️ ✖️", "1 0", "１ ０", "yes no", "Yes NO", "TRUE FALSE", "はい いいえ", "o x", "○ －", "○ ー", "X ", "x ", "Ｘ ", "○ Ｘ"} {
 		yes, no, _ := strings.Cut(marks, " ")
 		forms[marks] = with("○", yes, "×", no)
 	}
@@ -87,7 +87,7 @@ func TestWhatIsAmbiguousIsRefusedAllAtOnce(t *testing.T) {
 		with("担任", "#REF!"):               {"formula's error"},
 		with("担任", "担\x1b任"):              {"control character"},
 		with("担任", `"担任`):                 {"row 3", "quote"},
-		with("○", "x", "×", ""):           {"row 3, column 2", "x could mean either"},
+		with("○", "x"):                    {"row 3, column 2", "x could mean either"},
 		with("役割,閲覧,編集,削除\n", ""):         {"row 1: there is no header"},
 		clean + "※○は可,,,\n":               {"row 5", "a heading or a note"},
 		strings.TrimSuffix(clean, ",○\n"): {`row 4, column 4 "削除"`, "cut short"},
@@ -115,6 +115,18 @@ func TestGuessesAreNoted(t *testing.T) {
 	got, notes, err := Read("t.csv", strings.NewReader(",記録,,\n役割,\"記録の\n閲覧\",1,編集\n実習生,,,\n担任,○,,\n"))
 	if text := strings.Join(notes, "\n"); err != nil || fmt.Sprint(got.Permissions) != "[記録の 閲覧 1 編集]" || !strings.Contains(text, `"実習生" has no marks`) {
 		t.Errorf("%v, %q, %v", got, notes, err)
+	}
+}
+
+func TestHowALetterXWasReadIsNoted(t *testing.T) {
+	for content, note := range map[string]string{with("○", "X", "×", ""): "it is read as yes", with("×", "X"): "X is read as no"} {
+		if _, notes, err := Read("t.csv", strings.NewReader(content)); err != nil || !strings.Contains(strings.Join(notes, "\n"), note) {
+			t.Errorf("%q: %q, %v", content, notes, err)
+		}
+	}
+	got, _, err := Read("t.csv", strings.NewReader("役割,閲覧,編集\n実習生,×,\n担任,,×\n"))
+	if err != nil || strings.Contains(fmt.Sprint(got), "true") {
+		t.Errorf("× alone is still no, but: %v, %v", got, err)
 	}
 }
 
