@@ -43,6 +43,7 @@ type Judge struct {
 	pairings []pairing
 	paired   map[*graph.Path]*pairing // by key
 	firing   Firing
+	supposed string // the school whose roles count, for now, in a request that is at none
 
 	decided   map[alike]Decision
 	decisions int
@@ -158,8 +159,15 @@ type Explanation struct {
 // Explain goes through every request that Decide could make.
 func (j *Judge) Explain(action Action, resource Resource) (all []Explanation) {
 	for path := range j.requests {
-		rules := j.facts.Policy.Explain(j.ask(path, action, resource)).Rules
-		decision, _ := j.evaluate(path, action, resource)
+		var rules []xacml.RuleReport
+		decision := j.underEveryRole(path, func() Decision {
+			explained := j.facts.Policy.Explain(j.ask(path, action, resource))
+			decision := decisionOf(&explained.Result, path)
+			if rules == nil || !decision.Permit {
+				rules = explained.Rules
+			}
+			return decision
+		})
 		explanation := Explanation{Path: relationOf(path), Decision: decision, Rules: rules}
 		if paired := j.paired[path]; paired != nil {
 			explanation.Instance, explanation.IsPost = paired.instance, paired.isPost
@@ -175,8 +183,12 @@ func (j *Judge) evaluate(path *graph.Path, action Action, resource Resource) (_ 
 		j.request = requests.Get().(*xacml.Request)
 		defer func() { requests.Put(j.request); j.request = nil }()
 	}
-	result, sawPath := j.facts.Policy.DecideWatching(j.ask(path, action, resource), resourceID)
-	return decisionOf(&result, path), sawPath
+	decision := j.underEveryRole(path, func() Decision {
+		result, saw := j.facts.Policy.DecideWatching(j.ask(path, action, resource), resourceID)
+		sawPath = sawPath || saw
+		return decisionOf(&result, path)
+	})
+	return decision, sawPath
 }
 
 func decisionOf(result *xacml.Result, path *graph.Path) Decision {

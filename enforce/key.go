@@ -32,12 +32,12 @@ func (j *Judge) Key() [sha256.Size]byte {
 	}
 	number(int64(len(facts.Roles)))
 	for _, role := range facts.Roles {
-		words(role.Group, role.Name)
+		words(role.Group, role.Name, role.School)
 	}
 	number(int64(len(facts.Paths)))
 	for i := range facts.Paths {
 		path := &facts.Paths[i]
-		words(string(path.Kind), path.Subject)
+		words(string(path.Kind), path.Subject, path.School.ID)
 		period(path.TeacherPeriod)
 		period(path.StudentPeriod)
 	}

@@ -97,7 +97,11 @@ func (j *Judge) questionOf(path *graph.Path, about alike, withNames bool) questi
 		asked.user, asked.student = facts.User, facts.Student
 	}
 	for _, role := range facts.Roles {
-		asked.roles += strconv.Quote(role.Group) + strconv.Quote(role.Name)
+		if path == nil { // every school's roles have a say
+			asked.roles += strconv.Quote(role.Group) + strconv.Quote(role.Name) + strconv.Quote(role.School)
+		} else if role.HeldAt(path.School.ID) {
+			asked.roles += strconv.Quote(role.Group) + strconv.Quote(role.Name)
+		}
 	}
 	return asked
 }

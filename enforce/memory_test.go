@@ -38,6 +38,8 @@ func TestMemoryChangesNoDecision(t *testing.T) {
 		func() { facts.Now = noon(oneOf(random, "2019-12-14", "2020-04-01")).Add(oneOf(random, 0, 2*time.Hour)) },
 		func() { facts.Calendar = oneOf(random, tokyo, other) },
 		func() { facts.Roles = oneOf(random, nil, []graph.Role{{Group: "post", Name: "head"}}) },
+		func() { facts.Roles = []graph.Role{{Group: "post", Name: "head", School: oneOf(random, "a", "b")}} },
+		func() { held.School.ID = oneOf(random, "a", "b") },
 		func() { held.Kind = oneOf(random, graph.Teach, graph.Belong) },
 		func() { held.Subject = oneOf(random, "math", "art") },
 		func() { held.TeacherPeriod.From = day("2019-04-01", "2019-09-01") },

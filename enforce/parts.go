@@ -48,6 +48,10 @@ func (j *Judge) Variables(permit Permit) parts.Variables {
 // DecideElement narrows a permit on a file to the parts that exactly these expressions
 // select. The request has no actionId, so the rules about files do not answer it.
 func (j *Judge) DecideElement(permit Permit, action Action, resource Resource, expressions []string) Decision {
+	return j.underEveryRole(permit.request, func() Decision { return j.decideElement(permit, action, resource, expressions) })
+}
+
+func (j *Judge) decideElement(permit Permit, action Action, resource Resource, expressions []string) Decision {
 	r := j.emptyRequest()
 	r.Add(xacml.CategoryAction, "urn:kaban:attribute:elementAction", xacml.String(string(action)))
 	for _, expression := range expressions {

@@ -52,6 +52,9 @@ func (j *Judge) ask(path *graph.Path, action Action, resource Resource) *xacml.R
 
 func (j *Judge) addSubject(r *xacml.Request, path *graph.Path) {
 	const category = xacml.CategorySubject
+	for role := range j.rolesIn(path) {
+		r.Add(category, "urn:kaban:role:"+role.Group, xacml.String(role.Name))
+	}
 	if paired := j.paired[path]; paired != nil {
 		j.addWorkflow(r, paired)
 		if path = relationOf(path); paired.isPost {
@@ -59,9 +62,6 @@ func (j *Judge) addSubject(r *xacml.Request, path *graph.Path) {
 		}
 	}
 	r.Add(category, subjectID, xacml.String(j.facts.User))
-	for _, role := range j.facts.Roles {
-		r.Add(category, "urn:kaban:role:"+role.Group, xacml.String(role.Name))
-	}
 	subjectType := "none"
 	if path != nil {
 		subjectType = string(path.Kind)

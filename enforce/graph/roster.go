@@ -45,6 +45,9 @@ type Role struct {
 	School string `json:"school,omitempty"`
 }
 
+// HeldAt reports whether the role counts at a school. At "", only a role with no school does.
+func (r Role) HeldAt(school string) bool { return r.School == "" || r.School == school }
+
 // Teacher is any member of staff.
 type Teacher struct {
 	ID    string `json:"id"`

@@ -118,7 +118,10 @@ func (d *differ) situation(user, student string, paths [2][]graph.Path) string {
 	for i, w := range d.worlds {
 		key = strconv.AppendBool(append(key, '|'), w.hasUser(user))
 		for _, role := range w.teachers[user].Roles {
-			key = strconv.AppendQuote(append(key, role.Group...), role.Name)
+			key = strconv.AppendQuote(strconv.AppendQuote(append(key, role.Group...), role.Name), role.School)
+			for _, path := range paths[i] {
+				key = strconv.AppendBool(key, role.HeldAt(path.School.ID))
+			}
 		}
 		for _, path := range paths[i] {
 			key = strconv.AppendQuote(append(append(key, ';'), path.Kind...), path.Subject)

@@ -17,7 +17,7 @@ import (
 // anything stands for a file, a subject or a student that no policy names.
 const anything = "*"
 
-// standing is a value of subjectType, and a teacher's roles as a roster writes them.
+// standing is a value of subjectType, and the roles that a teacher holds at its school.
 type standing struct{ relation, roles string }
 
 type heldStanding struct {
@@ -53,6 +53,8 @@ type survey struct {
 type question struct {
 	finding
 	subject, user, student string
+	// bound are the roles held at one school, which can narrow what needs no path.
+	bound string
 }
 
 func (w *World) survey(day calendar.Date) *survey {
@@ -100,11 +102,21 @@ func (s *survey) notePathsTo(student string) {
 
 // note takes one path, or none.
 func (s *survey) note(relation, user, student string, paths []graph.Path) {
-	held := s.standingOf(relation, s.teachers[user].Roles)
-	q := question{finding: finding{standing: held.seenAs}}
+	var q question
 	if paths != nil {
 		q.school, q.subject = paths[0].School.ID, paths[0].Subject
 	}
+	var here []graph.Role
+	for _, role := range s.teachers[user].Roles {
+		if role.HeldAt(q.school) {
+			here = append(here, role)
+		}
+		if role.School != "" {
+			q.bound += fmt.Sprintf("%q", role)
+		}
+	}
+	held := s.standingOf(relation, here)
+	q.standing = held.seenAs
 	if s.knowsNames {
 		q.user, q.student = user, student
 	}
@@ -147,7 +159,7 @@ func asWritten(held []graph.Role) string {
 		parts[i] = role.Group + "=" + role.Name
 	}
 	slices.Sort(parts)
-	return strings.Join(parts, ";")
+	return strings.Join(slices.Compact(parts), ";")
 }
 
 // holds asks about a file saved that day, in each place that a right covers.
