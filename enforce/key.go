@@ -38,6 +38,8 @@ func (j *Judge) Key() [sha256.Size]byte {
 	for i := range facts.Paths {
 		path := &facts.Paths[i]
 		words(string(path.Kind), path.Subject, path.School.ID)
+		number(int64(len(path.OtherNames)))
+		words(path.OtherNames...)
 		period(path.TeacherPeriod)
 		period(path.StudentPeriod)
 	}

@@ -3,6 +3,7 @@ package enforce
 import (
 	"hash/maphash"
 	"strconv"
+	"strings"
 	"sync/atomic"
 
 	"kaban/enforce/calendar"
@@ -43,6 +44,7 @@ type question struct {
 	today            calendar.Date
 	kind             graph.Kind
 	subject, roles   string
+	otherNames       string
 	taught, attended calendar.Period
 	isOwner          bool
 	user, student    string // if the policy looks at them
@@ -92,6 +94,7 @@ func (j *Judge) questionOf(path *graph.Path, about alike, withNames bool) questi
 	asked := question{alike: about, calendar: facts.Calendar, today: facts.Calendar.DateOf(facts.Now), isOwner: facts.User == facts.Student}
 	if path != nil {
 		asked.kind, asked.subject, asked.taught, asked.attended = path.Kind, path.Subject, path.TeacherPeriod, path.StudentPeriod
+		asked.otherNames = strings.Join(path.OtherNames, "/") // no name has one
 	}
 	if withNames {
 		asked.user, asked.student = facts.User, facts.Student

@@ -24,7 +24,7 @@ func TestMemoryChangesNoDecision(t *testing.T) {
 		`currentDateTime < "2019-12-14T13:00:00+09:00":dateTime`, `currentDate == "2019-12-14":date`, `currentYearFirst == "2019-04-01":date`,
 		`subjectType == "owner"`, `subjectType == "teach"`, `subjectTeachingArea == "math"`, `post == "head"`, `actionId == "read"`,
 		`subjectInteractFrom < "2019-06-01":date`, `resourceOwnerInteractTo < "2020-01-01":date`, `resourceDate < "2019-08-01":date`,
-		`resourceType == "Record"`, `resourceArea == "math"`, `resourceYear == 2019`, `resourceShare == "whole"`,
+		`subjectOtherNames == "art"`, `resourceArea == subjectTeachingArea`, `resourceType == "Record"`, `resourceArea == "math"`, `resourceYear == 2019`, `resourceShare == "whole"`,
 	} {
 		engines = append(engines, rules(`rule { permit condition `+condition+` } rule { permit on permit { obligation mask } }`))
 	}
@@ -42,6 +42,7 @@ func TestMemoryChangesNoDecision(t *testing.T) {
 		func() { held.School.ID = oneOf(random, "a", "b") },
 		func() { held.Kind = oneOf(random, graph.Teach, graph.Belong) },
 		func() { held.Subject = oneOf(random, "math", "art") },
+		func() { held.OtherNames = oneOf(random, nil, []string{"art"}, []string{"sums"}) },
 		func() { held.TeacherPeriod.From = day("2019-04-01", "2019-09-01") },
 		func() { held.StudentPeriod.To = day("2019-11-30", "2020-03-31") },
 		func() { action = oneOf(random, Read, Write) },

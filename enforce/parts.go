@@ -58,6 +58,7 @@ func (j *Judge) decideElement(permit Permit, action Action, resource Resource, e
 		r.Add(xacml.CategoryResource, parts.ElementID, xacml.String(expression))
 	}
 	j.addSubject(r, permit.request)
+	j.addEarlierName(r, permit.request, action, resource)
 	j.addResource(r, resource)
 	j.addEnvironment(r)
 	result := j.facts.Policy.Decide(r)

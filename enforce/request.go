@@ -45,6 +45,7 @@ func (j *Judge) ask(path *graph.Path, action Action, resource Resource) *xacml.R
 	r := j.emptyRequest()
 	r.Add(xacml.CategoryAction, "urn:oasis:names:tc:xacml:1.0:action:action-id", xacml.String(string(action)))
 	j.addSubject(r, path)
+	j.addEarlierName(r, path, action, resource)
 	j.addResource(r, resource)
 	j.addEnvironment(r)
 	return r
@@ -73,7 +74,10 @@ func (j *Judge) addSubject(r *xacml.Request, path *graph.Path) {
 		return
 	}
 	if path.Subject != "" {
-		r.Add(category, "urn:kaban:attribute:subjectTeachingArea", xacml.String(path.Subject))
+		r.Add(category, teachingArea, xacml.String(path.Subject))
+	}
+	for _, name := range path.OtherNames {
+		r.Add(category, "urn:kaban:attribute:subjectOtherNames", xacml.String(name))
 	}
 	shared, _ := path.Shared()
 	addPeriod(r, category, "urn:kaban:attribute:sharedFrom", "urn:kaban:attribute:sharedTo", shared)

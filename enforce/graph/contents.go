@@ -22,6 +22,7 @@ func (c *Contents) Sort() {
 		return cmp.Or(cmp.Compare(a.Person, b.Person), cmp.Compare(a.Kind, b.Kind),
 			cmp.Compare(a.Target, b.Target), cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.From, b.From))
 	})
+	slices.SortFunc(c.Subjects, func(a, b Subject) int { return cmp.Compare(a.Name, b.Name) })
 	slices.SortFunc(c.Files, func(a, b File) int {
 		return cmp.Or(cmp.Compare(a.Student, b.Student), cmp.Compare(a.Path, b.Path))
 	})

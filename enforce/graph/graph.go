@@ -106,6 +106,8 @@ type Path struct {
 	Class Class `json:"class,omitzero"`
 	// Number is that of the student's relation.
 	Number int `json:"number,omitempty"`
+	// OtherNames are those of Subject.
+	OtherNames []string `json:"otherNames,omitempty"`
 }
 
 // Shared returns the days on which both relations held, and whether there are any.

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strings"
-	"unicode"
 
 	"kaban/enforce/calendar"
 )
@@ -106,6 +104,8 @@ type Roster struct {
 	Teachers  []Teacher  `json:"teachers,omitempty"`
 	Students  []Student  `json:"students,omitempty"`
 	Relations []Relation `json:"relations,omitempty"`
+	// Subjects are those that have other names. Apply removes one that is given with none.
+	Subjects []Subject `json:"subjects,omitempty"`
 	// Withdrawn are relations for Apply to remove, since one that has not begun cannot be
 	// ended. A graph never returns any.
 	Withdrawn []Relation `json:"withdrawn,omitempty"`
@@ -142,7 +142,7 @@ func (r Relation) Check() error {
 		return errors.New("a teach relation needs a subject")
 	case r.Kind != Teach && r.Subject != "":
 		return fmt.Errorf("a %s relation has no subject", r.Kind)
-	case strings.ContainsAny(r.Subject, `/\`) || strings.ContainsFunc(r.Subject, unicode.IsControl) || r.Subject == "." || r.Subject == "..":
+	case !isFolderName(r.Subject):
 		return fmt.Errorf("the subject %q cannot be a folder's name", r.Subject)
 	case r.Number < 0:
 		return fmt.Errorf("%d cannot be a number in class", r.Number)
@@ -172,6 +172,9 @@ func (r Roster) Check() error {
 	}
 	for _, student := range r.Students {
 		problems = append(problems, CheckID(student.ID), CheckID(student.Node))
+	}
+	for _, subject := range r.Subjects {
+		problems = append(problems, subject.Check())
 	}
 	for _, relation := range slices.Concat(r.Relations, r.Withdrawn) {
 		if err := relation.Check(); err != nil {

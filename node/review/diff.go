@@ -125,6 +125,7 @@ func (d *differ) situation(user, student string, paths [2][]graph.Path) string {
 		}
 		for _, path := range paths[i] {
 			key = strconv.AppendQuote(append(append(key, ';'), path.Kind...), path.Subject)
+			key = strconv.AppendQuote(key, strings.Join(path.OtherNames, "/"))
 			for _, day := range []calendar.Date{path.TeacherPeriod.From, path.TeacherPeriod.To, path.StudentPeriod.From, path.StudentPeriod.To} {
 				key = strconv.AppendInt(append(key, ','), int64(day), 36)
 			}
@@ -170,8 +171,10 @@ func (d *differ) changesElsewhere(judges [2]*enforce.Judge, user string, paths [
 	const yearsBack = 12 // all of a child's schooling
 	w, subjects := d.worlds[1], []string{"*"}
 	for _, path := range paths {
-		if path.Subject != "" && !slices.Contains(subjects, path.Subject) {
-			subjects = append(subjects, path.Subject)
+		for _, subject := range append([]string{path.Subject}, path.OtherNames...) {
+			if subject != "" && !slices.Contains(subjects, subject) {
+				subjects = append(subjects, subject)
+			}
 		}
 	}
 	current := w.calendar.YearOf(d.day)

@@ -24,6 +24,8 @@ type World struct {
 	students map[string]graph.Student
 	schools  map[string]graph.School
 	classes  map[string]graph.Class
+	// otherNames are by subject.
+	otherNames map[string][]string
 
 	ofStudent map[string][]graph.Relation
 	atTarget  map[place][]graph.Relation // teachers'
@@ -43,6 +45,10 @@ func NewWorld(policy *xacml.Engine, cal calendar.Calendar, roster graph.Roster) 
 		teachers: map[string]graph.Teacher{}, students: map[string]graph.Student{}, schools: map[string]graph.School{}, classes: map[string]graph.Class{},
 		ofStudent: map[string][]graph.Relation{}, atTarget: map[place][]graph.Relation{},
 		posts: map[string][]graph.Post{}, running: map[string][]*workflow.Instance{},
+	}
+	w.otherNames = map[string][]string{}
+	for _, subject := range roster.Subjects {
+		w.otherNames[subject.Name] = subject.OtherNames
 	}
 	for _, school := range roster.Schools {
 		w.schools[school.ID] = school
@@ -96,6 +102,7 @@ func (w *World) paths(student string) map[string][]graph.Path {
 			for _, r := range w.atTarget[at] {
 				if _, overlap := r.Overlap(own.Period); overlap {
 					path.Teacher, path.Kind, path.Subject, path.TeacherPeriod = w.teachers[r.Person], r.Kind, r.Subject, r.Period
+					path.OtherNames = w.otherNames[r.Subject]
 					paths[r.Person] = append(paths[r.Person], path)
 				}
 			}

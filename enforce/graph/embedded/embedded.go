@@ -22,6 +22,7 @@ const (
 	classes  = boltdb.Table[graph.Class]("classes")
 	teachers = boltdb.Table[graph.Teacher]("teachers")
 	students = boltdb.Table[graph.Student]("students")
+	subjects = boltdb.Table[graph.Subject]("subjects")
 	files    = boltdb.Table[graph.File]("files") // student, path
 
 	// Each relation is stored twice, to be found from either end.
@@ -87,9 +88,20 @@ func (s store) Students(_ context.Context, node string) ([]graph.Student, error)
 	return slices.DeleteFunc(all, func(student graph.Student) bool { return node != "" && student.Node != node }), err
 }
 
+func (s store) SignInNames(context.Context) ([]graph.SignInNames, error) {
+	var people graph.Roster
+	err := s.db.View(func(tx *bbolt.Tx) error {
+		var errs [2]error
+		people.Teachers, errs[0] = teachers.All(tx, "")
+		people.Students, errs[1] = students.All(tx, "")
+		return errors.Join(errs[:]...)
+	})
+	return people.SignInNames(), err
+}
+
 func (s store) Export(context.Context) (c graph.Contents, err error) {
 	err = s.db.View(func(tx *bbolt.Tx) error {
-		var errs [7]error
+		var errs [8]error
 		c.Head, _, errs[0] = heads.Get(tx, headKey)
 		c.Schools, errs[1] = schools.All(tx, "")
 		c.Classes, errs[2] = classes.All(tx, "")
@@ -97,6 +109,7 @@ func (s store) Export(context.Context) (c graph.Contents, err error) {
 		c.Students, errs[4] = students.All(tx, "")
 		c.Relations, errs[5] = relationsOf.All(tx, "")
 		c.Files, errs[6] = files.All(tx, "")
+		c.Subjects, errs[7] = subjects.All(tx, "")
 		return errors.Join(errs[:]...)
 	})
 	c.Sort()

@@ -128,7 +128,12 @@ func join(tx *bbolt.Tx, paths *[]graph.Path, ofTeacher, ofStudent graph.Relation
 	if _, overlap := path.Shared(); !overlap {
 		return nil
 	}
-	var errs [4]error
+	var errs [5]error
+	if path.Subject != "" {
+		var subject graph.Subject
+		subject, _, errs[4] = subjects.Get(tx, path.Subject)
+		path.OtherNames = subject.OtherNames
+	}
 	school := ofStudent.Target
 	if ofStudent.Kind.ToClass() {
 		path.Class, _, errs[0] = classes.Get(tx, ofStudent.Target)

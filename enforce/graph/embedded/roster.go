@@ -33,6 +33,13 @@ func putRoster(tx *bbolt.Tx, roster graph.Roster) error {
 		}
 		problems = append(problems, err, mustBeFree(tx, teachers, student.ID), students.Put(tx, student.ID, student))
 	}
+	for _, subject := range roster.Subjects {
+		if len(subject.OtherNames) == 0 {
+			problems = append(problems, subjects.Delete(tx, subject.Name))
+		} else {
+			problems = append(problems, subjects.Put(tx, subject.Name, subject))
+		}
+	}
 	for _, r := range roster.Withdrawn {
 		problems = append(problems, relationsOf.Delete(tx, personKey(r)), teachersAt.Delete(tx, targetKey(r)), studentsAt.Delete(tx, targetKey(r)))
 	}

@@ -90,6 +90,9 @@ func (tx transaction) exportNodes(ctx context.Context, c *graph.Contents) (err e
 	if c.Students, err = collect(ctx, tx, `MATCH (student:Student) RETURN `+withSignInNames("student", studentMap), decodeStudent); err != nil {
 		return err
 	}
+	if c.Subjects, err = collect(ctx, tx, allSubjects, decodeSubject); err != nil {
+		return err
+	}
 	c.Files, err = collect(ctx, tx, `MATCH (student:Student)-[:have]->(file:File) WHERE file.path IS NOT NULL RETURN `+fileMap,
 		func(r row) (graph.File, error) { return decodeFile(r), nil })
 	return err

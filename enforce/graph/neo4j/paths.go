@@ -14,7 +14,7 @@ var (
 	teacherEnd = `{person: ` + teacherMap + `, relation: ` + relationMap("taught") + `}`
 	studentEnd = `{person: ` + studentMap + `, relation: ` + relationMap("attended") + `}`
 
-	sliceQuery = withHead(`
+	sliceQuery = withSubjects(`
 		MATCH (student:Student {id: $by.id})` + seekStudent + `
 		RETURN {student: ` + studentMap + `, hasFiles: EXISTS {(student)-[:have]->(:File)}, meetings: COLLECT {
 			MATCH (student)-[attended:belong]->(class:Class)
@@ -28,7 +28,7 @@ var (
 		}}`)
 
 	// With both ends known, the server reads no other teacher's history.
-	slicesForQuery = withHead(`
+	slicesForQuery = withSubjects(`
 		OPTIONAL MATCH (teacher:Teacher {id: $by.id})` + seekTeacher + `
 		UNWIND $by.students AS id
 		MATCH (student:Student {id: id})` + seekStudent + `
@@ -47,7 +47,7 @@ var (
 	classMeeting = `{class: ` + classMap + `, teachers: [` + teacherEnd + `], students:
 		[(class)<-[attended:belong]-(student) WHERE ` + studentMayMeet + ` | ` + studentEnd + `]}`
 
-	pathsFromQuery = withHead(`
+	pathsFromQuery = withSubjects(`
 		MATCH (teacher:Teacher {id: $by.id})` + seekTeacher + `
 		RETURN {meetings: COLLECT {
 			MATCH (teacher)-[taught:belong|teach]->(class:Class) RETURN ` + classMeeting + `
@@ -73,14 +73,14 @@ const (
 )
 
 func (s *store) Slice(ctx context.Context, id string) (graph.Slice, error) {
-	found, err := s.read(ctx, sliceQuery, id)
+	found, known, err := s.readPaths(ctx, sliceQuery, byID(id))
 	if err != nil {
 		return graph.Slice{}, err
 	}
 	if len(found) == 0 {
 		return graph.Slice{}, fmt.Errorf("student %q is %w", id, graph.ErrNotFound)
 	}
-	slice, err := decodeSlice(found[0])
+	slice, err := decodeSlice(found[0], known)
 	slice.Attendance = decodeAttendance(found[0])
 	return slice, s.failure(err)
 }
@@ -105,22 +105,22 @@ func between(user string, students []string) row {
 }
 
 func (s *store) SlicesFor(ctx context.Context, user string, students []string) ([]graph.Slice, error) {
-	found, err := s.readWith(ctx, slicesForQuery, between(user, students))
+	found, known, err := s.readPaths(ctx, slicesForQuery, between(user, students))
 	if err != nil {
 		return nil, err
 	}
 	slices := make([]graph.Slice, len(found))
 	for i := range found {
-		if slices[i], err = decodeSlice(found[i]); err != nil {
+		if slices[i], err = decodeSlice(found[i], known); err != nil {
 			return nil, s.failure(err)
 		}
 	}
 	return slices, nil
 }
 
-func decodeSlice(r row) (graph.Slice, error) {
+func decodeSlice(r row, known subjectRows) (graph.Slice, error) {
 	student, studentErr := decodeStudent(asRow(r["student"]))
-	paths, pathsErr := decodePaths(r)
+	paths, pathsErr := decodePaths(r, known)
 	if err := errors.Join(studentErr, pathsErr); err != nil {
 		return graph.Slice{}, err
 	}
@@ -128,21 +128,28 @@ func decodeSlice(r row) (graph.Slice, error) {
 }
 
 func (s *store) PathsFrom(ctx context.Context, teacher string) ([]graph.Path, error) {
-	found, err := s.read(ctx, pathsFromQuery, teacher)
+	found, known, err := s.readPaths(ctx, pathsFromQuery, byID(teacher))
 	if err != nil || len(found) == 0 {
 		return nil, err
 	}
-	paths, err := decodePaths(found[0])
+	paths, err := decodePaths(found[0], known)
 	return paths, s.failure(err)
 }
 
 // decodePaths fails on one unreadable path: fewer paths would mean a shorter listing, and a
 // sync client would delete the difference.
-func decodePaths(r row) (paths []graph.Path, err error) {
+func decodePaths(r row, known subjectRows) (paths []graph.Path, err error) {
 	for _, meeting := range r.rows("meetings") {
 		if paths, err = join(paths, meeting); err != nil {
 			return nil, err
 		}
+	}
+	for i := range paths {
+		subject, err := decodeSubject(known[paths[i].Subject])
+		if err != nil {
+			return nil, err
+		}
+		paths[i].OtherNames = subject.OtherNames
 	}
 	return paths, nil
 }

@@ -13,6 +13,8 @@ var (
 	teacherQuery     = withHead(`MATCH (teacher:Teacher {id: $by.id})` + seekTeacher + `RETURN ` + teacherMap)
 	allStudentsQuery = withHead(`MATCH (student:Student) RETURN ` + studentMap)
 	studentsOfQuery  = withHead(`MATCH (student:Student {node: $by.id}) USING INDEX SEEK student:Student(node) RETURN ` + studentMap)
+	signInNamesQuery = withHead(`MATCH (person:Teacher|Student)
+		RETURN person {.id, username: toStringOrNull(person.username), email: toStringOrNull(person.email)}`)
 )
 
 const (
@@ -46,6 +48,15 @@ func (s *store) Students(ctx context.Context, node string) ([]graph.Student, err
 	}
 	slices.SortFunc(students, func(a, b graph.Student) int { return cmp.Compare(a.ID, b.ID) })
 	return students, nil
+}
+
+func (s *store) SignInNames(ctx context.Context) ([]graph.SignInNames, error) {
+	found, err := s.read(ctx, signInNamesQuery, "")
+	all := make([]graph.SignInNames, len(found))
+	for i, r := range found {
+		all[i] = graph.SignInNames{ID: r.text("id"), Username: r.text("username"), Email: r.text("email")}
+	}
+	return all, err
 }
 
 func (s *store) Place(ctx context.Context, student, from, to string) (graph.Head, error) {

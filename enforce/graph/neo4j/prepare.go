@@ -14,10 +14,11 @@ var schema = []string{
 	`CREATE CONSTRAINT kaban_teacher_id IF NOT EXISTS FOR (n:Teacher) REQUIRE n.id IS UNIQUE`,
 	`CREATE CONSTRAINT kaban_student_id IF NOT EXISTS FOR (n:Student) REQUIRE n.id IS UNIQUE`,
 	`CREATE CONSTRAINT kaban_file_id IF NOT EXISTS FOR (n:File) REQUIRE n.id IS UNIQUE`,
+	`CREATE CONSTRAINT kaban_subject_id IF NOT EXISTS FOR (n:Subject) REQUIRE n.id IS UNIQUE`,
 	`CREATE INDEX kaban_student_node IF NOT EXISTS FOR (n:Student) ON (n.node)`,
 	// A plan that is older than a name looks it up each time that it meets it.
 	`UNWIND ['belong', 'teach', 'manage', 'staff', 'choice', 'in', 'have'] AS name CALL db.createRelationshipType(name) RETURN null`,
-	`UNWIND ['name', 'kana', 'roles', 'type', 'grade', 'number', 'subject', 'from', 'to'] AS name CALL db.createProperty(name) RETURN null`,
+	`UNWIND ['name', 'kana', 'roles', 'type', 'grade', 'number', 'subject', 'from', 'to', 'otherNames', 'username', 'email'] AS name CALL db.createProperty(name) RETURN null`,
 }
 
 const (

@@ -33,10 +33,11 @@ func byID(id string) row { return row{"by": row{"id": id}} }
 // read runs a query made by withHead. It fails in a database that is empty or not Kaban's,
 // which would otherwise answer that no student exists.
 func (s *store) read(ctx context.Context, query, id string) ([]row, error) {
-	return s.readWith(ctx, query, byID(id))
+	found, err := s.readWith(ctx, query, byID(id))
+	return found.rows("rows"), err
 }
 
-func (s *store) readWith(ctx context.Context, query string, parameters row) ([]row, error) {
+func (s *store) readWith(ctx context.Context, query string, parameters row) (row, error) {
 	found, err := s.fetchOrRehearse(ctx, query, parameters)
 	if err != nil {
 		return nil, err
@@ -44,7 +45,7 @@ func (s *store) readWith(ctx context.Context, query string, parameters row) ([]r
 	if _, err := decodeHead(asRow(found["head"])); err != nil {
 		return nil, s.failure(err)
 	}
-	return found.rows("rows"), nil
+	return found, nil
 }
 
 // fetchOrRehearse runs a read-only query once more, in the background, if the caller gave up.

@@ -40,6 +40,9 @@ func (tx transaction) putRoster(ctx context.Context, roster graph.Roster) error 
 	if err := tx.putNodes(ctx, roster); err != nil {
 		return err
 	}
+	if err := tx.putSubjects(ctx, roster.Subjects); err != nil {
+		return err
+	}
 	for _, s := range shapes {
 		if err := s.remove(ctx, tx, roster.Withdrawn); err != nil {
 			return err

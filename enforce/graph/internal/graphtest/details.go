@@ -2,6 +2,7 @@ package graphtest
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"kaban/enforce/graph"
@@ -39,4 +40,44 @@ func testDetails(t *testing.T, g graph.Graph, empty func(*testing.T) graph.Graph
 	second := empty(t)
 	is(t, second.Import(ctx, contents), nil)
 	same(t, must(second.Export(ctx)), contents)
+}
+
+func testSignInNames(t *testing.T, g graph.Graph) {
+	must(g.Apply(t.Context(), graph.Roster{
+		Teachers: []graph.Teacher{{ID: "math", Username: "Mori"}}, Students: []graph.Student{{ID: "s2", Node: "two", Email: "s@school.example"}},
+	}))
+	got, want := must(g.(graph.Directory).SignInNames(t.Context())), must(g.Export(t.Context())).SignInNames()
+	for _, all := range [][]graph.SignInNames{got, want} {
+		slices.SortFunc(all, func(a, b graph.SignInNames) int { return strings.Compare(a.ID, b.ID) })
+	}
+	same(t, got, want)
+	same(t, got[2], graph.SignInNames{ID: "math", Username: "Mori"})
+}
+
+func testSubjects(t *testing.T, g graph.Graph, empty func(*testing.T) graph.Graph) {
+	ctx, math := t.Context(), graph.Subject{Name: "math", OtherNames: []string{"算数", `x'})`}}
+	expect := func(g graph.Graph, want []string) {
+		t.Helper()
+		for _, path := range slices.Concat(must(g.Slice(ctx, "s")).Paths, must(g.PathsFrom(ctx, "math")), must(g.SlicesFor(ctx, "math", []string{"s"}))[0].Paths) {
+			if path.Subject == math.Name {
+				same(t, path.OtherNames, want)
+			} else {
+				same(t, path.OtherNames, nil)
+			}
+		}
+	}
+	_, err := g.Apply(ctx, graph.Roster{Subjects: []graph.Subject{{Name: "math", OtherNames: []string{"../a"}}}})
+	is(t, err, graph.ErrInvalid)
+	must(g.Apply(ctx, graph.Roster{Subjects: []graph.Subject{{Name: "math", OtherNames: []string{"earlier"}}, math, {Name: "art"}}}))
+	expect(g, math.OtherNames)
+	contents := must(g.Export(ctx))
+	same(t, contents.Subjects, []graph.Subject{math})
+
+	must(g.Apply(ctx, graph.Roster{Subjects: []graph.Subject{{Name: "math"}}}))
+	expect(g, nil)
+	same(t, len(must(g.Export(ctx)).Subjects), 0)
+
+	second := empty(t)
+	is(t, second.Import(ctx, contents), nil)
+	expect(second, math.OtherNames)
 }

@@ -23,7 +23,9 @@ func Run(t *testing.T, empty func(*testing.T) graph.Graph) {
 		"update": testUpdate, "invalid roster": testInvalid, "place": testPlace,
 		"policy": testPolicy, "files": testFiles, "withdraw": testWithdraw, "schools and posts": testSchools,
 		"numbers, sign-in names and a role's school": func(t *testing.T, g graph.Graph) { testDetails(t, g, empty) },
-		"export and import":                          func(t *testing.T, g graph.Graph) { testCopy(t, g, empty) },
+		"directory":             testSignInNames,
+		"subjects' other names": func(t *testing.T, g graph.Graph) { testSubjects(t, g, empty) },
+		"export and import":     func(t *testing.T, g graph.Graph) { testCopy(t, g, empty) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := empty(t)
