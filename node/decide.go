@@ -68,7 +68,7 @@ func (n *node) expect(ctx context.Context, user string, students []string) bool 
 	return true
 }
 
-func (n *node) verify(ctx context.Context, attempt auth.Attempt) (bool, error) {
+func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (string, error) {
 	verdict, err := n.signIns.Get(ctx, attempt.Digest(), func(ctx context.Context) (api.Verdict, error) {
 		ctx, stop := n.gateway.client.Pulse(n.gateway.target).Watch(ctx, pulse.Needed)
 		defer stop()
@@ -77,9 +77,12 @@ func (n *node) verify(ctx context.Context, attempt auth.Attempt) (bool, error) {
 	// Being told to wait is no outage. If it were, guessing on purpose would keep a disabled account signed in.
 	if err == nil && verdict.Wait > 0 {
 		n.signIns.Forget(attempt.Digest())
-		return false, auth.TooFast(verdict.Wait)
+		return "", auth.TooFast(verdict.Wait)
 	}
-	return verdict.Right, err
+	if verdict.Right {
+		return attempt.User, err
+	}
+	return verdict.As, err
 }
 
 // grounds are facts, and the version and nets of the policy in them.

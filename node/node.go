@@ -173,7 +173,7 @@ func (n *node) serve(ctx context.Context, ports *server.Ports) error {
 	if err != nil {
 		return err
 	}
-	front := server.Front{Verify: auth.Throttled(n.verify), Serve: n.serveDirect, Ready: n.ready, Proxies: proxies, Metrics: metrics, Log: n.Log}
+	front := server.Front{SignIn: auth.Throttled(n.signIn), Serve: n.serveDirect, Ready: n.ready, Proxies: proxies, Metrics: metrics, Log: n.Log}
 	n.Log.Info("node is listening", "url", ports.Addresses.URL())
 	err = ports.Serve(ctx, front, n.peerHandler(metrics), n.gateway.credentials.ServerTLS(false), n.Log)
 	stop()

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,29 +50,17 @@ func aboutUser(use, short string, act func(*cobra.Command, *admin.Client, []stri
 	return &cobra.Command{
 		Use: use, Short: short, Args: cobra.ExactArgs(strings.Count(use, " ")),
 		RunE: asAdmin(func(cmd *cobra.Command, client *admin.Client, args []string) error {
-			if err := checkKnown(cmd.Context(), client, args[0]); err != nil {
+			user, err := client.UserNamed(cmd.Context(), args[0])
+			if err != nil {
 				return err
 			}
-			said, err := act(cmd, client, args)
+			said, err := act(cmd, client, append([]string{user}, args[1:]...))
 			if err == nil {
 				fmt.Fprintln(cmd.OutOrStdout(), said)
 			}
 			return err
 		}),
 	}
-}
-
-// checkKnown looks at the accounts first, so that one can be shut while the graph is down.
-func checkKnown(ctx context.Context, client *admin.Client, user string) error {
-	accounts, err := client.Accounts(ctx)
-	if err != nil || slices.ContainsFunc(accounts, func(account admin.Account) bool { return account.User == user }) {
-		return err
-	}
-	roster, err := client.Roster(ctx)
-	if _, known := namesIn(roster)[user]; err == nil && !known {
-		err = fmt.Errorf("the roster has no teacher or student %q", user)
-	}
-	return err
 }
 
 func namesIn(roster graph.Roster) map[string]string {

@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"time"
@@ -19,6 +18,8 @@ type invitation struct {
 	User string `json:"user"`
 	Name string `json:"name"`
 	Link string `json:"link"`
+	// SignInName is the user's username or address, or else their id.
+	SignInName string `json:"signInName"`
 }
 
 func inviteCommand() *cobra.Command {
@@ -32,9 +33,11 @@ func inviteCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			names := namesIn(roster)
-			if i := slices.IndexFunc(users, func(user string) bool { _, known := names[user]; return !known }); i >= 0 {
-				return fmt.Errorf("the roster has no teacher or student %q", users[i])
+			names, usernames := namesIn(roster), admin.UsernamesIn(roster)
+			for i := range users {
+				if users[i], err = usernames.ID(users[i]); err != nil {
+					return err
+				}
 			}
 			accounts, err := client.Accounts(cmd.Context())
 			if err != nil {
@@ -45,19 +48,32 @@ func inviteCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			invitations, rows := []invitation{}, [][]string{{"user", "name", "link"}}
+			invitations := []invitation{}
 			for _, user := range users {
-				invitations, rows = append(invitations, invitation{user, names[user], links[user]}), append(rows, []string{user, names[user], links[user]})
+				invitations = append(invitations, invitation{user, names[user], links[user], usernames.Of(user)})
 			}
 			if isSet(cmd, "json") {
 				return report(cmd, invitations, func(io.Writer) {})
 			}
-			return writeForSpreadsheet(cmd.OutOrStdout(), rows)
+			return writeForSpreadsheet(cmd.OutOrStdout(), invitationRows(invitations))
 		}),
 	})
 	cmd.Flags().Bool("teachers", false, "every teacher who has neither a password nor an open invitation")
 	cmd.Flags().Bool("students", false, "every such student")
 	return cmd
+}
+
+// invitationRows has a column of sign-in names only if some are not ids, so that a school's mail merge keeps its three.
+func invitationRows(invitations []invitation) [][]string {
+	columns := 3
+	if slices.ContainsFunc(invitations, func(i invitation) bool { return i.SignInName != i.User }) {
+		columns++
+	}
+	rows := [][]string{[]string{"user", "name", "link", "sign-in name"}[:columns]}
+	for _, i := range invitations {
+		rows = append(rows, []string{i.User, i.Name, i.Link, i.SignInName}[:columns])
+	}
+	return rows
 }
 
 func newcomers(cmd *cobra.Command, roster graph.Roster, accounts []admin.Account) (users []string) {

@@ -16,11 +16,14 @@ import (
 
 func (g *gateway) serveAccounts(mux *http.ServeMux) {
 	api.SignIn.Handle(mux, func(ctx context.Context, _ peer.Identity, attempt auth.Attempt) (api.Verdict, error) {
-		right, err := g.verify(ctx, attempt)
+		user, err := g.signIn(ctx, attempt)
 		if wait, tooFast := errors.AsType[auth.TooFast](err); tooFast {
 			return api.Verdict{Wait: time.Duration(wait)}, nil
 		}
-		return api.Verdict{Right: right}, err
+		if user != "" && user == attempt.User {
+			return api.Verdict{Right: true}, nil
+		}
+		return api.Verdict{As: user}, err
 	})
 	api.Accounts.Handle(mux, func(context.Context, peer.Identity, api.None) ([]auth.Summary, error) { return g.accounts.List() })
 

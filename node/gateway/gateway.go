@@ -29,6 +29,7 @@ import (
 	"kaban/node/internal/home"
 	"kaban/node/internal/registry"
 	"kaban/node/internal/server"
+	"kaban/node/internal/usernames"
 	"kaban/node/settings"
 )
 
@@ -72,9 +73,10 @@ type gateway struct {
 	graph      graph.Graph
 	graphCA    []byte // for nodes
 
-	slices *enforce.Slices // for the node that each names
-	trees  *fresh.Cache[treeKey, *tree.Folder]
-	head   *fresh.Cache[struct{}, graph.Head]
+	slices    *enforce.Slices // for the node that each names
+	trees     *fresh.Cache[treeKey, *tree.Folder]
+	head      *fresh.Cache[struct{}, graph.Head]
+	usernames *fresh.Cache[struct{}, *usernames.Index]
 
 	publishing sync.Mutex
 	moves      moves
@@ -86,9 +88,10 @@ type gateway struct {
 func Run(ctx context.Context, config Config) (err error) {
 	g := &gateway{
 		Config: config, folder: home.Gateway(config.Dir),
-		trees: fresh.New[treeKey, *tree.Folder](cachedTrees, config.Settings.MaxStale),
-		head:  fresh.New[struct{}, graph.Head](1, config.Settings.MaxStale),
-		moves: moves{running: map[string]string{}},
+		trees:     fresh.New[treeKey, *tree.Folder](cachedTrees, config.Settings.MaxStale),
+		head:      fresh.New[struct{}, graph.Head](1, config.Settings.MaxStale),
+		usernames: fresh.New[struct{}, *usernames.Index](1, config.Settings.MaxStale),
+		moves:     moves{running: map[string]string{}},
 	}
 	g.disk = disk.NewGuard(string(g.folder), string(g.folder), config.Settings.DiskReserve)
 	g.disk.Ease()
@@ -192,7 +195,7 @@ func (g *gateway) serve(ctx context.Context, ports *server.Ports) error {
 		return err
 	}
 	front := server.Front{
-		Verify: g.verify, Serve: g.route, Ready: g.ready, Proxies: proxies,
+		SignIn: g.signIn, Serve: g.route, Ready: g.ready, Proxies: proxies,
 		Pages:   g.pages(),
 		Metrics: server.NewMetrics(g.member, g.credentials, g.disk, g.worstMachine), Log: g.Log,
 	}
@@ -218,4 +221,5 @@ func (g *gateway) invalidate() {
 	g.slices.Invalidate()
 	g.trees.Invalidate()
 	g.head.Invalidate()
+	g.usernames.Invalidate()
 }

@@ -33,7 +33,7 @@ type sharer struct {
 
 func (g *gateway) pages() *web.Site {
 	return web.New(web.Config{
-		Gateway: forPages{g}, Accounts: g.accounts, Verify: g.verify,
+		Gateway: forPages{g}, Accounts: g.accounts, SignIn: g.signIn,
 		URL: g.addresses.URL(), Settings: g.Settings, Calendar: g.calendar, Now: g.Now, Log: g.Log,
 	}, publicpages.Group(), userpages.Group(), studentpages.Group(), adminpages.Group())
 }
@@ -63,6 +63,17 @@ func (p forPages) Students(ctx context.Context, user string, match func(graph.St
 		}
 	}
 	return paths, nil
+}
+
+func (p forPages) Number(ctx context.Context, user string, folder dav.Path) (int, error) {
+	root, err := p.g.treeOf(ctx, user)
+	if err != nil {
+		return 0, err
+	}
+	if leaf, depth := root.Follow(folder); depth == len(folder) {
+		return leaf.Number, nil
+	}
+	return 0, nil
 }
 
 func (p forPages) StudentsWithWorkflows(ctx context.Context, user string, match func(graph.Student) bool) (students []graph.Student, err error) {

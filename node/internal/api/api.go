@@ -123,8 +123,10 @@ const (
 
 // Verdict answers a sign-in, unless the guesser must Wait.
 type Verdict struct {
-	Right bool          `json:"right"`
-	Wait  time.Duration `json:"wait,omitempty"`
+	Right bool `json:"right"`
+	// As is the id, in place of Right, if the user gave another name. A node of an earlier release would take that name for the id.
+	As   string        `json:"as,omitempty"`
+	Wait time.Duration `json:"wait,omitempty"`
 }
 
 // Switch turns something on or off for a user.

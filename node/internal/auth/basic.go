@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"kaban/enforce/graph"
 	"kaban/internal/dav"
+	"kaban/node/internal/usernames"
 )
 
 const maxPasswordBytes = 1024
@@ -27,45 +27,48 @@ type Attempt struct {
 // Verify says whether the password is the user's. An error means that it cannot tell, or is a TooFast.
 type Verify func(context.Context, Attempt) (bool, error)
 
+// SignIn is a Verify that takes any of a user's names. It returns their id, or "" for a wrong password.
+type SignIn func(context.Context, Attempt) (string, error)
+
 // Basic returns who a request's HTTP Basic credentials prove it is from.
-func Basic(w http.ResponseWriter, r *http.Request, from string, verify Verify) (string, error) {
+func Basic(w http.ResponseWriter, r *http.Request, from string, signIn SignIn) (string, error) {
 	user, password, given := r.BasicAuth() // Office's empty Bearer counts as none
 	if given {
 		user = user[strings.LastIndex(user, `\`)+1:] // Windows may send DOMAIN\user
-		if right, err := Check(r.Context(), Attempt{user, password, from}, verify); err != nil || right {
-			return user, err
+		if id, err := Check(r.Context(), Attempt{user, password, from}, signIn); err != nil || id != "" {
+			return id, err
 		}
 	}
 	w.Header().Set("WWW-Authenticate", `Basic realm="Kaban", charset="UTF-8"`)
 	return "", dav.Refuse(http.StatusUnauthorized, "Sign in with your user id and password.")
 }
 
-// Check is verify, with an error that a client can be given.
-func Check(ctx context.Context, attempt Attempt, verify Verify) (bool, error) {
-	if len(attempt.Password) > maxPasswordBytes || graph.CheckID(attempt.User) != nil {
-		return false, nil //nolint:nilerr // no such user: a wrong sign-in, not an outage
+// Check is signIn, with an error that a client can be given.
+func Check(ctx context.Context, attempt Attempt, signIn SignIn) (string, error) {
+	if len(attempt.Password) > maxPasswordBytes || !usernames.Fits(attempt.User) {
+		return "", nil
 	}
-	right, err := verifyInTurn(ctx, attempt, verify)
+	user, err := signInInTurn(ctx, attempt, signIn)
 	if _, tooFast := errors.AsType[TooFast](err); tooFast {
-		return false, dav.Refuse(http.StatusTooManyRequests, "Too many wrong passwords for this user came from your address. Wait a moment; app passwords go on working.")
+		return "", dav.Refuse(http.StatusTooManyRequests, "Too many wrong passwords for this user came from your address. Wait a moment; app passwords go on working.")
 	} else if err != nil {
-		return false, dav.Unavailable("Your password cannot be checked just now.", err)
+		return "", dav.Unavailable("Your password cannot be checked just now.", err)
 	}
-	return right, nil
+	return user, nil
 }
 
-// verifyInTurn waits for one turn, so that a user whose password others guess at is slowed, not locked out.
-func verifyInTurn(ctx context.Context, attempt Attempt, verify Verify) (bool, error) {
-	right, err := verify(ctx, attempt)
+// signInInTurn waits for one turn, so that a user whose password others guess at is slowed, not locked out.
+func signInInTurn(ctx context.Context, attempt Attempt, signIn SignIn) (string, error) {
+	user, err := signIn(ctx, attempt)
 	wait, tooFast := errors.AsType[TooFast](err)
 	if !tooFast {
-		return right, err
+		return user, err
 	}
 	select {
 	case <-time.After(time.Duration(wait)):
-		return verify(ctx, attempt)
+		return signIn(ctx, attempt)
 	case <-ctx.Done():
-		return false, err
+		return "", err
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"kaban/node/internal/usernames"
 )
 
 const (
@@ -40,22 +42,24 @@ type throttle struct {
 
 // Throttled slows the guessing of passwords. While it does, the right password waits like
 // any other, or the speed of the answer would tell. App passwords cannot be guessed, and never wait.
-func Throttled(verify Verify) Verify {
+// check is a Verify or a SignIn, whose zero answer means wrong.
+func Throttled[Answer comparable](check func(context.Context, Attempt) (Answer, error)) func(context.Context, Attempt) (Answer, error) {
 	sources, _ := simplelru.NewLRU[source, *guesses](watchedSources, nil) // fails only for a size below one
 	t := &throttle{sources: sources}
-	return func(ctx context.Context, attempt Attempt) (bool, error) {
+	return func(ctx context.Context, attempt Attempt) (Answer, error) {
+		var wrong Answer
 		if IsAppPassword(attempt.Password) {
-			return verify(ctx, attempt)
+			return check(ctx, attempt)
 		}
-		from, digest := source{attempt.User, networkOf(attempt.From)}, attempt.Digest()
+		from, digest := source{usernames.Fold(attempt.User), networkOf(attempt.From)}, attempt.Digest()
 		if wait := t.count(from, digest); wait > 0 {
-			return false, TooFast(wait)
+			return wrong, TooFast(wait)
 		}
-		right, err := verify(ctx, attempt)
-		if right {
+		answer, err := check(ctx, attempt)
+		if answer != wrong {
 			t.refund(from, digest)
 		}
-		return right, err
+		return answer, err
 	}
 }
 

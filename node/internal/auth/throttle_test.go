@@ -15,15 +15,17 @@ import (
 // These tests run on synctest's clock, where waiting takes no real time.
 
 type door struct {
-	verify  Verify
+	verify  SignIn
 	checked atomic.Int32
 }
 
 func newDoor() *door {
 	d := &door{}
-	d.verify = Throttled(func(_ context.Context, a Attempt) (bool, error) {
-		d.checked.Add(1)
-		return a.Password == "right" || a.Password == appPasswordPrefix+"right", nil
+	d.verify = Throttled(func(_ context.Context, a Attempt) (string, error) {
+		if d.checked.Add(1); a.Password == "right" || a.Password == appPasswordPrefix+"right" {
+			return a.User, nil
+		}
+		return "", nil
 	})
 	return d
 }
@@ -41,7 +43,7 @@ func TestGuessingIsSlowedWithoutLockingAnyoneOut(t *testing.T) {
 		d := newDoor()
 		var guessing sync.WaitGroup
 		for i := range 500 {
-			guessing.Go(func() { d.try("victim", fmt.Sprint("guess ", i), school) })
+			guessing.Go(func() { d.try([]string{"victim", "Victim"}[i%2], fmt.Sprint("guess ", i), school) })
 		}
 		if guessing.Wait(); d.checked.Load() != freeGuesses+1 {
 			t.Errorf("%d of 500 guesses at once were checked", d.checked.Load())

@@ -23,7 +23,7 @@ type Pages interface {
 
 // Front is the port that clients use.
 type Front struct {
-	Verify auth.Verify
+	SignIn auth.SignIn
 	// Serve answers for a signed-in user. It returns an error only if it has sent nothing.
 	Serve func(w http.ResponseWriter, r *http.Request, from Caller, path dav.Path) error
 	// Pages may be nil.
@@ -80,7 +80,7 @@ func (f Front) serveUser(w http.ResponseWriter, r *http.Request) error {
 		f.Pages.Serve(w, r, address)
 		return nil
 	}
-	user, err := auth.Basic(w, r, address, f.Verify)
+	user, err := auth.Basic(w, r, address, f.SignIn)
 	if err != nil {
 		return err
 	}

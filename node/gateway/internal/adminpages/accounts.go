@@ -16,6 +16,7 @@ type accountsPage struct {
 	Rows          []accountRow
 	More          int
 	Invited, Link string
+	SignInName    string
 	RosterProblem string
 }
 
@@ -71,7 +72,7 @@ func changeAccount(v *web.Visit) error {
 		case "invite":
 			var links map[string]string
 			links, err = client.InviteUsers(v.Request.Context(), []string{user})
-			page.Invited, page.Link = user, links[user]
+			page.Invited, page.Link, page.SignInName = user, links[user], v.Gateway.SignInName(v.Request.Context(), user)
 		case "disable", "enable":
 			err = client.SetDisabled(v.Request.Context(), user, do == "disable")
 		}

@@ -1,6 +1,7 @@
 package publicpages
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -124,5 +125,13 @@ func userIn(v *web.Visit, identity *oidc.IDToken) (string, error) {
 	if inDomain != (v.Settings.OIDCDomain != "") || !strings.Contains(name, "@") {
 		return "", fmt.Errorf("%q is not an address of the school", name)
 	}
-	return user, nil
+	names, err := v.Gateway.CurrentUsernames(v.Request.Context())
+	if err != nil {
+		return "", err
+	}
+	byAddress, byName := names.Find(name), names.Find(user)
+	if byAddress != "" && byName != "" && byAddress != byName {
+		return "", fmt.Errorf("the roster gives %q to %s, but without its domain it is %s", name, byAddress, byName)
+	}
+	return cmp.Or(byAddress, byName, user), nil
 }

@@ -23,17 +23,21 @@ func signInForm(v *web.Visit) error { return showSignIn(v, http.StatusOK, "") }
 
 // signIn takes no app password: one from a lost laptop must not be able to make others.
 func signIn(v *web.Visit) error {
-	attempt := auth.Attempt{User: strings.TrimSpace(v.Request.PostFormValue("user")), Password: v.Request.PostFormValue("password"), From: v.Caller().Address}
+	user, err := v.Gateway.UserNamed(v.Request.Context(), strings.TrimSpace(v.Request.PostFormValue("user")))
+	if err != nil {
+		return err
+	}
+	attempt := auth.Attempt{User: user, Password: v.Request.PostFormValue("password"), From: v.Caller().Address}
 	// Read first, so that a password which is changed during the check opens no lasting session.
 	standing, err := v.Accounts.Standing(attempt.User)
 	if err != nil {
 		return err
 	}
-	right, err := auth.Check(v.Request.Context(), attempt, v.Verify)
+	proven, err := auth.Check(v.Request.Context(), attempt, v.SignIn)
 	if err != nil {
 		return err
 	}
-	if !right || auth.IsAppPassword(attempt.Password) {
+	if proven == "" || proven != user || auth.IsAppPassword(attempt.Password) {
 		return showSignIn(v, http.StatusForbidden, "wrong-password")
 	}
 	return v.BeginSession(attempt.User, standing, "password", v.Request.FormValue("next"))
@@ -48,6 +52,9 @@ func invitation(v *web.Visit) error {
 	user, code, password := v.Request.URL.Query().Get("user"), v.Request.URL.Query().Get("code"), v.Request.PostFormValue("password")
 	page, status := invitationPage{User: user, Open: true}, http.StatusOK
 	err := v.Accounts.CheckInvitation(user, code)
+	if err == nil {
+		page.User = v.Gateway.SignInName(v.Request.Context(), user)
+	}
 	switch {
 	case err != nil || v.Request.Method != http.MethodPost:
 	case password != v.Request.PostFormValue("again"):

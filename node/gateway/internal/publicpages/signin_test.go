@@ -25,6 +25,10 @@ func (welcoming) Person(context.Context, string) (web.Person, error) {
 	return web.Person{Known: true}, nil
 }
 
+func (welcoming) UserNamed(_ context.Context, name string) (string, error) { return name, nil }
+
+func (welcoming) SignInName(_ context.Context, user string) string { return user }
+
 func (welcoming) Act(_ server.Caller, _, _ string, act func() error) error { return act() }
 
 func TestPasswordChangedDuringItsCheckOpensNoSession(t *testing.T) {
@@ -43,11 +47,14 @@ func TestPasswordChangedDuringItsCheckOpensNoSession(t *testing.T) {
 		setPassword("password-1")
 		site := web.New(web.Config{
 			Gateway: welcoming{}, Accounts: accounts, Settings: settings.Settings{SessionIdle: time.Hour}, Now: time.Now, Log: slog.New(slog.DiscardHandler),
-			Verify: func(ctx context.Context, attempt auth.Attempt) (bool, error) {
+			SignIn: func(ctx context.Context, attempt auth.Attempt) (string, error) {
 				if changed {
 					defer setPassword("password-2")
 				}
-				return accounts.Verify(ctx, attempt)
+				if right, err := accounts.Verify(ctx, attempt); !right {
+					return "", err
+				}
+				return attempt.User, nil
 			},
 		}, Group(), userpages.Group())
 		signIn, answer := httptest.NewRequest(http.MethodPost, "/web/sign-in", strings.NewReader("user=sato&password=password-1")), httptest.NewRecorder()

@@ -34,7 +34,7 @@ func showConnect(v *web.Visit, password string) error {
 	address := v.URL + "/" + web.TreeRoot + "/"
 	afterHTTP := strings.TrimPrefix(address, "http")
 	return web.Render(v, http.StatusOK, "connect", v.Say("connect"),
-		connectPage{v.Caller().User, address, "dav" + afterHTTP, "webdav" + afterHTTP, systemOf(v.Request.UserAgent()), devices, password})
+		connectPage{v.Gateway.SignInName(v.Request.Context(), v.Caller().User), address, "dav" + afterHTTP, "webdav" + afterHTTP, systemOf(v.Request.UserAgent()), devices, password})
 }
 
 func connectForm(v *web.Visit) error { return showConnect(v, "") }

@@ -26,6 +26,7 @@ import (
 	"kaban/node/admin"
 	"kaban/node/internal/auth"
 	"kaban/node/internal/server"
+	"kaban/node/internal/usernames"
 	"kaban/node/settings"
 	"kaban/policies/xacml"
 )
@@ -44,7 +45,15 @@ type Gateway interface {
 	Students(ctx context.Context, user string, match func(graph.Student) bool) ([]dav.Path, error)
 	// StudentsWithWorkflows returns the matching students for whom a user may see or start one.
 	StudentsWithWorkflows(ctx context.Context, user string, match func(graph.Student) bool) ([]graph.Student, error)
+	// Number returns the 出席番号 of a student's folder that the user has been shown, or 0.
+	Number(ctx context.Context, user string, folder dav.Path) (int, error)
 	Person(ctx context.Context, id string) (Person, error)
+	// UserNamed returns the id under which a password typed with that name is checked. It may be nobody's.
+	UserNamed(ctx context.Context, name string) (string, error)
+	// CurrentUsernames is never from a cache, for when a name alone is the proof.
+	CurrentUsernames(ctx context.Context) (*usernames.Index, error)
+	// SignInName returns the name to tell a user to sign in with.
+	SignInName(ctx context.Context, user string) string
 	// NoteShare puts a student into a teacher's tree.
 	NoteShare(teacher, student string, until calendar.Date) error
 	// Act records an act in the gateway's audit log, and then does it.
@@ -68,7 +77,7 @@ type Person struct {
 type Config struct {
 	Gateway  Gateway
 	Accounts *auth.Accounts
-	Verify   auth.Verify
+	SignIn   auth.SignIn
 	// URL is the gateway's, as clients know it.
 	URL      string
 	Settings settings.Settings
