@@ -6,7 +6,6 @@ package tree
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
 
@@ -23,6 +22,8 @@ const maxYears = 12
 type Folder struct {
 	Name      string
 	children  map[string]*Folder // by the key of the name
+	sorting   sync.Once
+	inOrder   []*Folder
 	gathering sync.Once
 	below     []*Folder
 	// currentStudents is the root's: those who have a current folder.
@@ -31,6 +32,9 @@ type Folder struct {
 	// The rest is set for a student's folder, which leads into the repository.
 	api.Question
 	Person graph.Student
+	// Number is the student's 出席番号 in the class and year, or 0. It is that of the relation which began on numbered.
+	Number   int
+	numbered calendar.Date
 	// Begun says that the user and the student have met by today.
 	Begun bool
 	// These say that one of its relations holds today, and that one has ended or is of an earlier year.
@@ -84,6 +88,7 @@ func OfTeacher(paths []graph.Path, cal calendar.Calendar, today calendar.Date) *
 				leaf.current, root.currentStudents[path.Student.ID] = true, true
 			}
 			leaf.leadTo(path.Student)
+			leaf.seat(path)
 			leaf.Via, leaf.Begun = append(leaf.Via, api.ViaOf(path)), leaf.Begun || shared.From <= today
 		}
 	}
@@ -154,10 +159,6 @@ func (f *Folder) Follow(path dav.Path) (reached *Folder, depth int) {
 		reached = next
 	}
 	return reached, depth
-}
-
-func (f *Folder) sorted() []*Folder {
-	return slices.SortedFunc(maps.Values(f.children), func(a, b *Folder) int { return cmp.Compare(a.Name, b.Name) })
 }
 
 // leaves returns the students' folders in and below f, in order. The caller must not change the list.

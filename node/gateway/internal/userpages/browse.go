@@ -57,6 +57,7 @@ type folderPage struct {
 type row struct {
 	davfs.Summary
 	Label, Path string
+	Number      int
 }
 
 func browse(v *web.Visit) error {
@@ -83,7 +84,13 @@ func browse(v *web.Visit) error {
 	}
 	for _, child := range about.Children {
 		if !strings.HasPrefix(child.Name, "._") && child.Name != ".DS_Store" { // Finder's own
-			page.Rows = append(page.Rows, row{child, nameAt(v, place.Join(child.Name), root), place.Join(child.Name).String()})
+			shown := row{Summary: child, Label: nameAt(v, place.Join(child.Name), root), Path: place.Join(child.Name).String()}
+			if len(place) < root {
+				if shown.Number, err = v.Gateway.Number(v.Request.Context(), v.Caller().User, place.Join(child.Name)); err != nil {
+					return err
+				}
+			}
+			page.Rows = append(page.Rows, shown)
 		}
 	}
 	slices.SortStableFunc(page.Rows, func(a, b row) int { return cmp.Compare(rank(a), rank(b)) })

@@ -12,7 +12,10 @@ import (
 
 const maxResults = 200
 
-type result struct{ Name, Where, Path string }
+type result struct {
+	Name, Where, Path string
+	Number            int
+}
 
 type searchPage struct {
 	Folders []result
@@ -43,7 +46,11 @@ func search(v *web.Visit) error {
 	sortLatestFirst(found)
 	var results []result
 	for _, path := range found[:min(len(found), maxResults)] {
-		results = append(results, result{path.Name(), strings.Join(path.Parent(), " › "), path.String()})
+		number, err := v.Gateway.Number(v.Request.Context(), v.Caller().User, path)
+		if err != nil {
+			return err
+		}
+		results = append(results, result{path.Name(), strings.Join(path.Parent(), " › "), path.String(), number})
 	}
 	return web.Render(v, http.StatusOK, "search", v.Say("search-results"), searchPage{results, involved[:min(len(involved), maxResults)]})
 }
