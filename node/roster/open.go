@@ -98,7 +98,7 @@ func (in Installation) readFolder(files fs.FS) (Input, error) {
 			report.Add(fmt.Errorf("%s: the table %s cannot be part of a OneRoster set; import it by itself", s.label, l.names[0]))
 		}
 	}
-	set := oneroster.Read(files, in.Known, in.Calendar, in.Today, &report)
+	set := oneroster.Read(files, in.Known, in.Calendar, in.Today, in.Year, &report)
 	if err := report.Err(); err != nil {
 		return Input{}, err
 	}

@@ -1,12 +1,11 @@
 package oneroster
 
 import (
-	"errors"
-	"fmt"
 	"io/fs"
 	"slices"
 	"strings"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -21,31 +20,34 @@ const (
 
 	bulk, delta, absent = "bulk", "delta", "absent"
 	homeClass           = "metadata.jp.homeClass"
+	classNumber         = "metadata.jp.shussekiNo"
 )
+
+type fileSpec struct{ file, required, optional string }
 
 // Each file has sourcedId and status too. A column that limits access is required even
 // if its cells may be empty: misspelt, it would otherwise limit nothing.
-var fileColumns = []struct{ file, required, optional string }{
+var fileColumns = []fileSpec{
 	{sessionsFile, "startDate endDate", ""},
 	{orgsFile, "name type", ""},
 	{coursesFile, "title", "subjects"},
 	{classesFile, "title classType schoolSourcedId termSourcedIds", "courseSourcedId subjects grades"},
-	{usersFile, "enabledUser givenName familyName", "role " + homeClass + " " + kanaFamily + " " + kanaGiven},
+	{usersFile, "enabledUser givenName familyName", "role username email " + classNumber + " " + homeClass + " " + kanaFamily + " " + kanaGiven},
 	{rolesFile, "userSourcedId role orgSourcedId", ""},
-	{enrollmentsFile, "classSourcedId userSourcedId role beginDate endDate", ""},
+	{enrollmentsFile, "classSourcedId userSourcedId role beginDate endDate", classNumber},
 }
 
 // files holds the rows of a set by file, apart from those marked tobedeleted.
 type files struct {
-	report          *table.Report
-	whole, japan    bool
-	modes           map[string]string
-	active, deleted map[string][]table.Row
+	report            *table.Report
+	whole, japan, sds bool
+	modes             map[string]string
+	active, deleted   map[string][]table.Row
 }
 
-// IsIn reports whether a folder is meant as a OneRoster set.
+// IsIn reports whether a folder is meant as a OneRoster or School Data Sync set.
 func IsIn(folder fs.FS) bool {
-	return slices.ContainsFunc([]string{"manifest", enrollmentsFile, orgsFile}, func(file string) bool { return len(namesOf(folder, file)) > 0 })
+	return has(folder, "manifest") || has(folder, enrollmentsFile) || has(folder, orgsFile) || has(folder, usersFile) && has(folder, rolesFile) || isFirstSDS(folder)
 }
 
 func namesOf(folder fs.FS, file string) (names []string) {
@@ -60,16 +62,21 @@ func namesOf(folder fs.FS, file string) (names []string) {
 
 func readFiles(folder fs.FS, report *table.Report) *files {
 	f := &files{report: report, modes: map[string]string{}, active: map[string][]table.Row{}, deleted: map[string][]table.Row{}}
-	if f.whole = f.readManifest(folder); !f.whole {
+	specs, survey, common := fileColumns, f.readManifest, "sourcedId status "
+	if f.sds = isSDS(folder); f.sds {
+		specs, survey, common = sdsFiles, f.surveySDS, ""
+	}
+	if f.whole = survey(folder); !f.whole {
 		return f
 	}
-	for _, spec := range fileColumns {
-		if mode := f.modes[spec.file]; mode != bulk && mode != delta && len(namesOf(folder, spec.file)) == 0 {
+	for _, spec := range specs {
+		if mode := f.modes[spec.file]; mode != bulk && mode != delta && !has(folder, spec.file) {
 			continue
 		}
-		rows, err := readFile(folder, spec.file, "sourcedId status "+spec.required, spec.optional)
+		rows, err := f.readFile(folder, spec.file, common+spec.required, spec.optional)
 		if mode := f.modes[spec.file]; len(rows) > 0 && mode != bulk && mode != delta {
-			err = fmt.Errorf("%s.csv has rows, but manifest.csv does not give file.%[1]s as bulk or delta", spec.file)
+			err = say.Error("%s.csv has rows, but manifest.csv does not give file.%[1]s as bulk or delta",
+				"%s.csv にはデータがありますが、manifest.csv の file.%[1]s が bulk でも delta でもありません", spec.file)
 		}
 		if report.Add(err); err != nil {
 			f.whole = false
@@ -80,10 +87,10 @@ func readFiles(folder fs.FS, report *table.Report) *files {
 	return f
 }
 
-func readFile(folder fs.FS, file, required, optional string) ([]table.Row, error) {
+func (f *files) readFile(folder fs.FS, file, required, optional string) ([]table.Row, error) {
 	names := namesOf(folder, file)
 	if len(names) != 1 {
-		return nil, fmt.Errorf("this OneRoster set needs one %s.csv, and has %d; export it again", file, len(names))
+		return nil, say.Error("this %s set needs one %s.csv, and has %d; export it again", "%s 形式では %s.csv が1つ必要ですが、%d個あります。出力し直してください", f.format(), file, len(names))
 	}
 	var columns []table.Column
 	for name := range strings.FieldsSeq(required + " " + optional) {
@@ -94,35 +101,51 @@ func readFile(folder fs.FS, file, required, optional string) ([]table.Row, error
 	report.Add(err)
 	for _, row := range rows {
 		if i := slices.IndexFunc(columns, func(c table.Column) bool { return !c.Optional && row.Short(c.Name) }); i >= 0 {
-			report.Add(row.Wrong(columns[i].Name, errors.New("the row ends before it; the file may be cut short")))
+			report.Add(row.Wrong(columns[i].Name, say.Error("the row ends before it; the file may be cut short",
+				"行がこの列の手前で終わっています。ファイルが途中で切れているかもしれません")))
 		}
 	}
 	return rows, report.Err()
 }
 
+func (f *files) format() string {
+	if f.sds {
+		return "School Data Sync"
+	}
+	return "OneRoster"
+}
+
+var errEmpty = say.Error("it is empty", "空欄です")
+
 // sort tells a file's active rows from the deleted ones.
 func (f *files) sort(file string, rows []table.Row) {
+	if f.sds && (file == rolesFile || file == enrollmentsFile) { // their rows have no id
+		f.active[file] = rows
+		return
+	}
 	first := map[string]table.Row{}
 	for _, row := range rows {
 		id, status := idIn(row, "sourcedId"), table.Key(row.Text("status"))
 		earlier, twice := first[id]
 		switch first[id] = row; {
 		case id == "":
-			f.report.Add(row.Wrong("sourcedId", errors.New("it is empty")))
+			f.report.Add(row.Wrong("sourcedId", errEmpty))
 		case twice:
-			f.report.Add(row.Wrong("sourcedId", fmt.Errorf("%q is also in row %d", row.Code("sourcedId"), earlier.Line())))
+			f.report.Add(row.Wrong("sourcedId", say.Error("%q is also in row %d", "「%s」は%d行目にもあります", row.Code("sourcedId"), earlier.Line())))
 		case status == "tobedeleted" || status == "inactive": // the word of 1.0, which 1.1 reads so
 			f.deleted[file] = append(f.deleted[file], row)
 		case status == "active" || status == "" && f.modes[file] == bulk:
 			f.active[file] = append(f.active[file], row)
 		default:
-			f.report.Add(row.Wrong("status", fmt.Errorf("%q is neither active nor tobedeleted", row.Text("status"))))
+			f.report.Add(row.Wrong("status", say.Error("%q is neither active nor tobedeleted", "「%s」は active でも tobedeleted でもありません", row.Text("status"))))
 		}
 	}
 }
 
 // idIn returns an id as it is compared.
-func idIn(row table.Row, column string) string { return strings.ToLower(row.Code(column)) }
+func idIn(row table.Row, column string) string { return foldID(row.Code(column)) }
+
+func foldID(id string) string { return strings.ToLower(id) }
 
 func listIn(row table.Row, column string) (items []string) {
 	for item := range strings.SplitSeq(row.Code(column), ",") {

@@ -2,7 +2,6 @@ package oneroster
 
 import (
 	"slices"
-	"strings"
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
@@ -30,7 +29,7 @@ func (r *reader) readPlaces() {
 	}
 	for _, row := range r.active[classesFile] {
 		id, idErr := r.ids.Define(row, "sourcedId", ids.Class)
-		school, schoolErr := r.ids.Refer(row, "schoolSourcedId", ids.School)
+		school, schoolErr := r.ids.Refer(row, r.schoolColumn(), ids.School)
 		r.report.Add(idErr, schoolErr, row.Wrong("title", ids.CheckName(row.Text("title"))))
 		grade := known[id].Grade
 		if row.Has("grades") {
@@ -52,11 +51,18 @@ func (r *reader) readPlaces() {
 	}
 }
 
+func (r *reader) schoolColumn() string {
+	if r.sds {
+		return "orgSourcedId"
+	}
+	return "schoolSourcedId"
+}
+
 // readSchools leaves out districts and the like, unless a class is theirs.
 func (r *reader) readSchools() {
 	hasClasses, types := map[string]bool{}, map[string]string{}
 	for _, row := range r.active[classesFile] {
-		hasClasses[idIn(row, "schoolSourcedId")] = true
+		hasClasses[idIn(row, r.schoolColumn())] = true
 	}
 	for _, school := range r.known.Schools {
 		types[school.ID] = school.Type
@@ -71,7 +77,7 @@ func (r *reader) readSchools() {
 }
 
 func (r *reader) closeClass(id string) {
-	r.absentClasses[strings.ToLower(id)] = true
+	r.absentClasses[foldID(id)] = true
 	if known, found := r.ids.Find(ids.Class, id); found {
 		r.Ended = append(r.Ended, r.atClass[known.ID]...)
 	}

@@ -1,23 +1,28 @@
 package oneroster
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"slices"
+	"strings"
+	"unicode"
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
 
 func (r *reader) subjectsOf(row table.Row, id string) ([]string, error) {
+	if r.sds {
+		return r.sdsSubjectsOf(row), nil
+	}
 	classType := table.Key(row.Text("classType"))
 	if classType == "homeroom" {
 		return []string{""}, nil
 	}
 	if classType != "scheduled" {
-		r.report.Add(row.Wrong("classType", fmt.Errorf("%q is neither homeroom nor scheduled", row.Text("classType"))))
+		r.report.Add(row.Wrong("classType", say.Error("%q is neither homeroom nor scheduled", "「%s」は homeroom でも scheduled でもありません", row.Text("classType"))))
 	}
 	subjects := listIn(row, "subjects")
 	course, hasCourse := r.courses[idIn(row, "courseSourcedId")]
@@ -33,13 +38,34 @@ func (r *reader) subjectsOf(row table.Row, id string) ([]string, error) {
 		subjects, _ = r.knownSubjects(id)
 	}
 	if len(subjects) == 0 || slices.Contains(subjects, "") {
-		return nil, errors.New("the class's subject is not known; add its subjects, or its course, to the set")
+		return nil, say.Error("the class's subject is not known; add its subjects, or its course, to the set",
+			"クラスの教科が分かりません。subjects を入れるか、courses.csv も一緒に出力してください")
 	}
 	for i := range subjects {
-		subjects[i] = r.ids.Subject(subjects[i])
+		subjects[i] = r.folderFor(subjects[i])
 	}
 	slices.Sort(subjects)
 	return slices.Compact(subjects), nil
+}
+
+// folderFor makes a subject, which is not the office's to retype, into a name that a folder can have.
+func (r *reader) folderFor(subject string) string {
+	joint := "-"
+	if strings.ContainsFunc(subject, func(c rune) bool { return c > unicode.MaxASCII }) {
+		joint = "・"
+	}
+	var parts []string
+	for part := range strings.FieldsFuncSeq(subject, func(c rune) bool { return c == '/' || c == '\\' || unicode.IsControl(c) }) {
+		if part = table.Trim(part); strings.Trim(part, ".") != "" {
+			parts = append(parts, part)
+		}
+	}
+	safe := cmp.Or(strings.Join(parts, joint), "_")
+	folder := r.ids.Subject(safe)
+	if safe != subject {
+		r.report.Note(say.Both("the subject %q cannot be a folder's name, so its records go in the folder %q", "教科「%s」はそのままではフォルダー名にできないため、フォルダー名を「%s」にします", subject, folder))
+	}
+	return folder
 }
 
 // knownSubjects returns what the class's latest teachers teach, if they all teach the same.
@@ -69,7 +95,8 @@ func (r *reader) knownSubjects(class string) ([]string, error) {
 	return agreed, nil
 }
 
-var errNoSubject = errors.New("it is not known whether the class is a homeroom, or of which subject; add the class to the set")
+var errNoSubject = say.Error("it is not known whether the class is a homeroom, or of which subject; add the class to the set",
+	"このクラスが学級なのか、どの教科の授業なのか分かりません。classes.csv にも行を加えてください")
 
 // checkChangedClasses refuses a delta that changes what a class's teachers are, but leaves their enrollments out.
 func (r *reader) checkChangedClasses() {
@@ -78,7 +105,8 @@ func (r *reader) checkChangedClasses() {
 		if c := r.classes[named.ID]; r.Delta && c != nil && c.subjectsErr == nil && slices.ContainsFunc(r.running(named.ID), func(relation graph.Relation) bool {
 			return r.isTeacher(relation.Person) && !slices.Contains(c.subjects, relation.Subject) && !r.enrolled[[2]string{relation.Person, named.ID}]
 		}) {
-			r.report.Add(row.Wrong("subjects", errors.New("the class's type or subject has changed; add its teachers' enrollments, or import a bulk set with --replace")))
+			r.report.Add(row.Wrong("subjects", say.Error("the class's type or subject has changed; add its teachers' enrollments, or import a bulk set with --replace",
+				"クラスの種類か教科が変わっています。担当教員の行も加えるか、全件（bulk）のファイルを置き換え（--replace）で取り込んでください")))
 		}
 	}
 }

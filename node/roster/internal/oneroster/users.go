@@ -2,8 +2,6 @@ package oneroster
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"strings"
 	"unicode"
 
@@ -16,38 +14,51 @@ import (
 func (r *reader) readUsers() {
 	said := map[string]evidence{}
 	for _, row := range r.active[rolesFile] {
-		said[idIn(row, "userSourcedId")] = said[idIn(row, "userSourcedId")].with(r.roleIn(row))
+		said[idIn(row, "userSourcedId")] = r.withRole(said[idIn(row, "userSourcedId")], row)
 	}
 	for _, row := range r.active[enrollmentsFile] {
-		e, role := said[idIn(row, "userSourcedId")], table.Key(row.Text("role"))
-		e.studies, e.teaches = e.studies || role == "student", e.teaches || role == "teacher"
+		e, role := said[idIn(row, "userSourcedId")], r.enrolledAs(row)
+		e.studies, e.teaches = e.studies || role == ids.Student, e.teaches || role == ids.Teacher
 		said[idIn(row, "userSourcedId")] = e
 	}
-	roles := map[string][]graph.Role{}
+	teachers, students := map[string]graph.Teacher{}, map[string]graph.Student{}
 	for _, teacher := range r.known.Teachers {
-		roles[teacher.ID] = teacher.Roles
+		teachers[teacher.ID] = teacher
 	}
-	kana := map[string]string{}
 	for _, student := range r.known.Students {
-		kana[student.ID] = student.Kana
+		students[student.ID] = student
 	}
 	for _, row := range r.active[usersFile] {
 		e := said[idIn(row, "sourcedId")]
 		if row.Text("role") != "" {
-			e = e.with(r.roleIn(row))
+			e = r.withRole(e, row)
 		}
 		kind, err := r.kindOf(row, e)
-		if r.report.Add(row.Wrong("role", err)); kind == "" {
-			r.leaveOut(row, err == nil)
+		if kind == "" {
+			r.leaveOut(row, err)
 			continue
 		}
 		id, err := r.ids.Define(row, "sourcedId", kind)
 		name := nameIn(row)
+		if r.sds { // names are needed only where it creates accounts
+			name = cmp.Or(name, teachers[id].Name, students[id].Name, row.Text("username"))
+		}
 		r.report.Add(err, row.Wrong("familyName", ids.CheckName(name)))
 		if kind == ids.Student {
-			r.Roster.Students = append(r.Roster.Students, graph.Student{ID: id, Name: name, Kana: cmp.Or(kanaIn(row), kana[id])})
+			known := students[id]
+			if row.Text(classNumber) != "" {
+				r.numbered[[2]string{foldID(id), idIn(row, homeClass)}] = row
+			}
+			r.Roster.Students = append(r.Roster.Students, graph.Student{
+				ID: id, Name: name, Kana: cmp.Or(kanaIn(row), known.Kana),
+				Username: r.signInNameIn(row, "username", known.Username), Email: r.signInNameIn(row, "email", known.Email),
+			})
 		} else {
-			r.Roster.Teachers = append(r.Roster.Teachers, graph.Teacher{ID: id, Name: name, Roles: roles[id]})
+			known := teachers[id]
+			r.Roster.Teachers = append(r.Roster.Teachers, graph.Teacher{
+				ID: id, Name: name, Roles: known.Roles,
+				Username: r.signInNameIn(row, "username", known.Username), Email: r.signInNameIn(row, "email", known.Email),
+			})
 		}
 		r.readEnabled(row, kind)
 	}
@@ -62,44 +73,56 @@ func (r *reader) kindOf(row table.Row, e evidence) (ids.Kind, error) {
 	known, _ := r.ids.Find(ids.Person, row.Code("sourcedId"))
 	switch {
 	case e.student && e.staff:
-		return "", errors.New("the user is both a student and staff; one id can be only one")
+		return "", say.Error("the user is both a student and staff; one id can be only one",
+			"児童生徒と教職員の両方の役割があります。1つの ID はどちらか一方にしてください")
 	case e.staff:
 		return ids.Teacher, nil
-	case e.student && !e.studies && (known.Kind == ids.Teacher || e.teaches && known.Kind == ""):
-		r.note(row, "role", fmt.Errorf("%s is listed as a student but enrolled only as a teacher, and is read as a teacher", row.Code("sourcedId")))
+	case !r.sds && e.student && !e.studies && (known.Kind == ids.Teacher || e.teaches && known.Kind == ""):
+		r.note(row, "role", say.Error("%s is listed as a student but enrolled only as a teacher, and is read as a teacher",
+			"%s は児童生徒とされていますが、クラスには教員としてだけ登録されているため、教員として取り込みます", row.Code("sourcedId")))
 		return ids.Teacher, nil
 	case e.student:
 		return ids.Student, nil
-	case e.hasRole && !e.teaches && !e.studies:
+	case (e.hasRole || r.sds) && !e.teaches && !e.studies:
 		return "", nil
 	case e.hasRole:
-		return "", errors.New("the user is enrolled as a teacher or student, but has neither role")
+		return "", say.Error("the user is enrolled as a teacher or student, but has neither role",
+			"クラスには教員か児童生徒として登録されていますが、どちらの役割もありません")
 	case known.Kind == "":
-		return "", errors.New("the user has no role, here or in roles.csv")
+		return "", say.Error("the user has no role, here or in roles.csv", "この行にも roles.csv にも役割がありません")
 	}
 	return known.Kind, nil
 }
 
-func (r *reader) leaveOut(row table.Row, asFamily bool) {
+// leaveOut is for a user who is neither staff nor a student, or with a doubt, could be either.
+func (r *reader) leaveOut(row table.Row, doubt error) {
 	r.absentUsers[idIn(row, "sourcedId")] = true
-	if asFamily {
-		r.report.Note(say.Same("users.csv: users who are neither staff nor students, such as guardians, are not read"))
-	}
-	if asFamily && r.modes[rolesFile] != delta { // a delta has only the roles that changed
-		r.dismiss(row)
+	_, isKnown := r.ids.Find(ids.Person, row.Code("sourcedId"))
+	switch {
+	case doubt == nil:
+		r.report.Note(say.Both("users.csv: users who are neither staff nor students, such as guardians, are not read", "users.csv: 保護者など、教職員でも児童生徒でもない人は取り込みません"))
+		if !r.sds && r.modes[rolesFile] != delta { // a delta has only the roles that changed
+			r.dismiss(row)
+		}
+	case isKnown || r.Delta: // their access may be meant to end, or the row will not come again
+		r.report.Add(row.Wrong("role", doubt))
+	default:
+		r.note(row, "sourcedId", say.Error("%s is left out, with their enrollments: %v", "%s とその在籍・担当は取り込みません。%v", row.Code("sourcedId"), doubt))
 	}
 }
 
 func (r *reader) readEnabled(row table.Row, kind ids.Kind) {
 	switch enabled := table.Key(row.Text("enabledUser")); {
-	case enabled == "true":
+	case r.sds || enabled == "true":
 	case enabled != "false":
-		r.report.Add(row.Wrong("enabledUser", fmt.Errorf("%q is neither true nor false", row.Text("enabledUser"))))
+		r.report.Add(row.Wrong("enabledUser", say.Error("%q is neither true nor false", "「%s」は true でも false でもありません", row.Text("enabledUser"))))
 	case kind == ids.Teacher:
-		r.note(row, "enabledUser", fmt.Errorf("teacher %s is not enabled, and has no relations", row.Code("sourcedId")))
+		r.note(row, "enabledUser", say.Error("teacher %s is not enabled, and has no relations",
+			"教員 %s は無効になっているため、担任や担当はなくなります", row.Code("sourcedId")))
 		r.dismiss(row)
 	default:
-		r.note(row, "enabledUser", fmt.Errorf("student %s is not enabled, but stays enrolled; see `kaban account disable`", row.Code("sourcedId")))
+		r.note(row, "enabledUser", say.Error("student %s is not enabled, but stays enrolled; see `kaban account disable`",
+			"児童生徒 %s は無効になっていますが、在籍はそのままです。サインインを止めるには、アカウントを無効にしてください（kaban account disable）", row.Code("sourcedId")))
 	}
 }
 
