@@ -81,6 +81,9 @@ func describeRoster(r graph.Roster) string {
 				relation.Person, strings.TrimSpace(string(relation.Kind)+" "+relation.Subject), relation.Target, relation.From, relation.To)
 		}
 	}
+	for _, subject := range r.Subjects[:min(len(r.Subjects), maxNamed)] {
+		text += fmt.Sprintf("; subject %s is also %q", subject.Name, subject.OtherNames)
+	}
 	return text
 }
 

@@ -18,6 +18,7 @@ func (p Plan) After(known graph.Roster) graph.Roster {
 		Classes:   updated(known.Classes, p.Changes.Classes, classID),
 		Teachers:  updated(known.Teachers, p.Changes.Teachers, teacherID),
 		Students:  updated(known.Students, p.Changes.Students, studentID),
+		Subjects:  subjectsAfter(known.Subjects, p.Changes.Subjects),
 		Relations: updated(kept, p.Changes.Relations, keyOf),
 	}}
 	after.Sort()

@@ -100,7 +100,7 @@ func sheetsOf(roster graph.Roster, language Language) (sheets []xlsx.Sheet) {
 		}
 		sheets = append(sheets, sheet)
 	}
-	return sheets
+	return append(sheets, subjectSheets(roster.Subjects, language)...)
 }
 
 // rowsOf returns each table's rows under the kind that its layout defines.

@@ -53,6 +53,7 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	p.noteOverlaps(read.Relations, known.Relations, settled)
 	p.Changes.Schools = differing(p, read.Schools, known.Schools, schoolID, p.describeSchool)
 	p.Changes.Classes = differing(p, read.Classes, known.Classes, classID, p.describeClass)
+	p.planSubjects(read.Subjects, known.Subjects)
 	p.Changes.Teachers = differing(p, read.Teachers, known.Teachers, teacherID, p.describeTeacher)
 	p.Changes.Students = differing(p, students, known.Students, studentID, p.describeStudent)
 	p.Changes.Relations = append(p.Changes.Relations, differing(p, read.Relations, known.Relations, keyOf, p.describeRelation)...)

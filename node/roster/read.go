@@ -70,7 +70,7 @@ func (in Installation) readTables(sources map[*layout]source, report *table.Repo
 		return Input{}, errNoTables
 	}
 	r := newReader(in.Known, in.Calendar, report)
-	for _, l := range layouts {
+	for _, l := range withSubjects(layouts) {
 		source, present := sources[l]
 		if !present {
 			continue

@@ -86,7 +86,7 @@ func (r *reader) student(row table.Row) {
 	if row.Has("kana") {
 		kana = row.Text("kana")
 	}
-	r.roster.Students = append(r.roster.Students, graph.Student{ID: id, Name: name, Kana: kana})
+	r.roster.Students = append(r.roster.Students, graph.Student{ID: id, Name: name, Kana: kana, Username: r.students[id].Username, Email: r.students[id].Email})
 }
 
 func (r *reader) teacher(row table.Row) {
@@ -98,7 +98,7 @@ func (r *reader) teacher(row table.Row) {
 		roles, err = parseRoles(row.Code("roles"))
 	}
 	r.report.Add(row.Wrong("roles", err))
-	r.roster.Teachers = append(r.roster.Teachers, graph.Teacher{ID: id, Name: name, Roles: roles})
+	r.roster.Teachers = append(r.roster.Teachers, graph.Teacher{ID: id, Name: name, Roles: roles, Username: r.teachers[id].Username, Email: r.teachers[id].Email})
 }
 
 func parseRoles(text string) (roles []graph.Role, err error) {

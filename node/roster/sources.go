@@ -56,6 +56,7 @@ func (s source) isNamed(l *layout) bool     { return slices.Contains(l.names, ta
 func byName(sources []source, report *table.Report) map[*layout]source {
 	found := map[*layout]source{}
 	for _, s := range sources {
+		layouts := withSubjects(layouts)
 		i := slices.IndexFunc(layouts, s.isNamed)
 		if i < 0 {
 			s.leaveOut(report)
@@ -90,6 +91,9 @@ func alone(s source, report *table.Report, names ...string) map[*layout]source {
 		return nil
 	}
 	s.load = func(*table.Report) (table.Sheet, error) { return sheet, nil }
+	if sheet.Fit(subjectsLayout.columns) == table.Exact || slices.ContainsFunc(names, func(name string) bool { return table.Key(name) == subjectsLayout.names[0] }) {
+		return map[*layout]source{subjectsLayout: s}
+	}
 	for _, name := range names {
 		bare := source{name: strings.TrimFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })}
 		if i := slices.IndexFunc(layouts, bare.isNamed); i >= 0 {

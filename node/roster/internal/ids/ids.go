@@ -76,6 +76,9 @@ func New(known graph.Roster) *Registry {
 	for _, relation := range known.Relations {
 		r.Subject(relation.Subject)
 	}
+	for _, subject := range known.Subjects {
+		r.Subject(subject.Name)
+	}
 	for _, relation := range known.Relations {
 		r.subjects[relation.Subject] = relation.Subject
 	}
