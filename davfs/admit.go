@@ -11,9 +11,12 @@ import (
 	"kaban/davfs/internal/parts"
 	"kaban/davfs/internal/store"
 	"kaban/internal/dav"
+	"kaban/internal/say"
 )
 
-var errLeavesRules = dav.Refuse(http.StatusForbidden, "This document cannot be moved there: the rules on its parts would no longer apply.")
+var errLeavesRules = dav.RefuseInBoth(http.StatusForbidden, say.Both(
+	"This document cannot be moved there: the rules on its parts would no longer apply. A copy holds what you see of it.",
+	"この文書はそこへは移動できません。項目ごとの閲覧制限がかからなくなるためです。コピーなら、あなたに見えている内容だけが写されます。"))
 
 // incoming is content on its way to a name.
 type incoming struct {
@@ -22,6 +25,8 @@ type incoming struct {
 	// format is set for a document that is being moved, and must stay under its rules.
 	format string
 	draft  bool
+	// returning is set for a document that has been stored in this repository, and so gives its roles.
+	returning bool
 }
 
 // admission is what becomes of incoming content. The zero value stores it as it is.
@@ -51,10 +56,10 @@ func (v *view) admit(tx *store.Tx, target item, in incoming) (a admission, err e
 		return err
 	})
 	if refusal, ok := errors.AsType[*parts.Refusal](err); ok {
-		err = dav.Refuse(map[parts.Problem]int{
+		err = dav.RefuseInBoth(map[parts.Problem]int{
 			parts.Forbidden: http.StatusForbidden, parts.Ambiguous: http.StatusConflict,
 			parts.Invalid: http.StatusUnprocessableEntity, parts.TooLarge: http.StatusRequestEntityTooLarge,
-		}[refusal.Problem], refusal.Reason)
+		}[refusal.Problem], say.Text{English: refusal.Reason, Japanese: refusal.Japanese})
 	}
 	return a, err
 }
@@ -73,15 +78,25 @@ func (v *view) admitNew(target item, in incoming, sent *io.SectionReader) (draft
 		return v.standsIn(target.path, sent)
 	case guard == nil || sent.Size() == 0: // programs create a file empty, and then fill it
 		return false, nil
+	case in.returning:
+		return false, guard.Readmit(sent)
 	default:
 		return false, guard.Create(sent)
 	}
 }
 
+// bindsBeside asks about the folder of a temporary file, and the one around a temporary folder.
+func bindsBeside(p dav.Path, bindsIn func(folder string) bool) bool {
+	return bindsIn(p.Parent().Key()) || (store.CanBeDraft(p.Parent()) && bindsIn(p.Parent().Parent().Key()))
+}
+
 // standsIn reports whether a temporary file may hold the text of a document.
 func (v *view) standsIn(p dav.Path, sent *io.SectionReader) (bool, error) {
 	policy := v.judge.Parts()
-	if policy.BindsIn(p.Parent().Key()) || (store.CanBeDraft(p.Parent()) && policy.BindsIn(p.Parent().Parent().Key())) {
+	if bindsBeside(p, policy.BindsElementsIn) { // whatever it begins with
+		return true, nil
+	}
+	if bindsBeside(p, policy.BindsIn) {
 		if is, err := parts.LooksLikeJSON(sent); is || err != nil {
 			return is, err
 		}

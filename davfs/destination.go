@@ -88,6 +88,9 @@ func (v *view) mayFill(plan arrival, sources []item) error {
 		if !v.permitsNow(enforce.Write, there.path, source.folder) {
 			return dav.ErrForbidden
 		}
+		if err := checkSpelling(v.judge.Parts(), there.path, source.folder); err != nil {
+			return err
+		}
 		if !plan.replaces {
 			var err error
 			if there.stored, err = v.tree.Stat(there.path); err != nil {

@@ -31,19 +31,26 @@ var (
 		"nurse":      {{Group: "department", Name: "health"}},
 		"relief":     {{Group: "department", Name: "health"}},
 		"trainee":    {{Group: "department", Name: "health"}, {Group: "post", Name: "trainee"}},
+		"own-nurse":  {{Group: "post", Name: "nurse", School: "here"}},
+		"far-nurse":  {{Group: "post", Name: "nurse", School: "there"}},
 		"counsellor": {{Group: "department", Name: "counselling"}},
 	}
 )
 
-// newCardSchool serves the two example cards under the example policy.
-func newCardSchool(t testing.TB) *school {
-	sources := []xacml.Source{
-		{Name: "cards.alfa", Text: []byte(example("policy/cards.alfa"))},
-		{Name: "report-card.schema.json", Text: []byte(example("policy/report-card.schema.json"))},
+// newCardSchool serves the two example cards under the example's rules and schema, and these other files of it.
+func newCardSchool(t testing.TB, more ...string) *school {
+	var sources []xacml.Source
+	for _, name := range append(more, "cards.alfa", "report-card.schema.json") {
+		sources = append(sources, xacml.Source{Name: name, Text: []byte(example("policy/" + name))})
 	}
+	return newSchoolUnder(t, sources...).has(healthPath, "2019-09-10", healthCard).has(reportPath, "2019-07-20", reportCard)
+}
+
+// newSchoolUnder serves an empty repository under a policy with its attachments.
+func newSchoolUnder(t testing.TB, sources ...xacml.Source) *school {
 	engine := must(policies.Load(must(policies.ToXACML(sources))))
 	rules := must(policies.Attach(engine, sources)).Parts
-	s := newSchool(t).has(healthPath, "2019-09-10", healthCard).has(reportPath, "2019-07-20", reportCard)
+	s := newSchool(t)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s.serving.RLock()
 		defer s.serving.RUnlock()
@@ -51,6 +58,7 @@ func newCardSchool(t testing.TB) *school {
 		facts := enforce.Facts{Policy: engine, Parts: rules, Calendar: tokyo, Now: s.options.Now(), User: user, Roles: staffRoles[user], Student: "s", Paths: paths}
 		if facts.Roles != nil {
 			facts.Paths = []graph.Path{pathOf(user, graph.Staff, "", "2020-03-31")}
+			facts.Paths[0].School.ID = "here"
 		}
 		s.repo.Serve(w, r, Access{
 			Mount: []string{"students", "s"}, Log: slog.New(slog.DiscardHandler), Record: s.record,

@@ -75,6 +75,9 @@ func (q *request) recordError(err error) {
 		event.Action = string(enforce.Read)
 	}
 	event.Status, event.Reason = refusal.Status, refusal.Reason
+	if text, both := refusal.InBoth(); both {
+		event.Reason = text.English
+	}
 	if refusal == errDiskFull { // a client may try without end, and each entry takes from the reserve
 		event.Reason = "The disk is full."
 	}

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"strings"
 	"time"
 
+	"kaban/davfs/internal/parts"
 	"kaban/davfs/internal/store"
 	"kaban/internal/dav"
 	"kaban/internal/doctree"
@@ -129,13 +131,31 @@ func (r *Repository) findImported(tree store.Tree, file Portable) (target store.
 // temporary copy of a document that the policy shows only in parts.
 func MayBeDraft(policy policies.Attachments, path string, head []byte) bool {
 	p, err := dav.SplitPath(path)
-	if err != nil || !store.CanBeDraft(p) || isFinderFile(p.Name()) {
+	if err != nil || !store.CanBeDraft(p) || (isFinderFile(p.Name()) && policy.Parts.ElementsAt(p.Key()) == nil) {
 		return false
 	}
 	name, first, swap := strings.ToLower(p.Name()), doctree.FirstMark(head), bytes.HasPrefix(head, []byte("b0VIM"))
-	if policy.Parts.OnElements() && (swap || first == '<' || strings.Contains(name, ".xml")) {
+	if bindsBeside(p, policy.Parts.BindsElementsIn) || policy.Parts.OnElements() && (swap || first == '<' || strings.Contains(name, ".xml")) {
 		return true
 	}
-	bound := policy.Parts.BindsIn(p.Parent().Key()) || (store.CanBeDraft(p.Parent()) && policy.Parts.BindsIn(p.Parent().Parent().Key()))
-	return bound && (swap || first == '{' || first == '[' || strings.Contains(name, ".json"))
+	return bindsBeside(p, policy.Parts.BindsIn) && (swap || first == '{' || first == '[' || strings.Contains(name, ".json"))
+}
+
+// CheckContent says why a file cannot be imported to path, where the policy has only documents of one kind.
+func CheckContent(policy policies.Attachments, path string, open func() (fs.File, error)) error {
+	p, err := dav.SplitPath(path)
+	elements := policy.Parts.ElementsAt(p.Key())
+	if err != nil || elements == nil {
+		return err
+	}
+	file, err := open()
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, doctree.MaxSize+1))
+	if err != nil || len(content) == 0 {
+		return err
+	}
+	return parts.CheckForm(elements, io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))))
 }

@@ -44,7 +44,7 @@ func (q *request) moveAll(v *view, tx *store.Tx, overwrite bool) (plan arrival, 
 	}
 	admitted, err := v.admitAll(tx, plan, sources, func(i int) incoming {
 		read := func(read func(*io.SectionReader) error) error { return q.repo.reading(sources[i].stored, read) }
-		return incoming{read: read, format: sources[i].format(), draft: sources[i].draft}
+		return incoming{read: read, format: sources[i].format(), draft: sources[i].draft, returning: sources[i].document != nil}
 	})
 	if err != nil {
 		return plan, err

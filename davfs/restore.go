@@ -145,7 +145,9 @@ func (q *request) mayUndelete(v *view, tx *store.Tx, t trashed) (asItWas bool, e
 	if err != nil {
 		return false, err
 	}
-	admitted, err := v.admit(tx, target, incoming{read: func(read func(*io.SectionReader) error) error { return q.repo.reading(t.stored, read) }})
+	admitted, err := v.admit(tx, target, incoming{
+		read: func(read func(*io.SectionReader) error) error { return q.repo.reading(t.stored, read) }, returning: t.document != nil,
+	})
 	return !admitted.draft, err
 }
 

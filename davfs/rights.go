@@ -7,15 +7,17 @@ import (
 	"kaban/davfs/internal/store"
 	"kaban/enforce"
 	"kaban/internal/dav"
+	"kaban/internal/say"
 )
 
 var (
 	errMasked      = dav.Refuse(http.StatusForbidden, "Part of this file is masked for you, so you may not change, lock, move or delete it.")
-	errNoPart      = dav.Refuse(http.StatusForbidden, "You may not change any part of this document.")
-	errNotAllParts = dav.Refuse(http.StatusForbidden, "This document has parts that you may not read or delete, so you may not move, delete or restore it.")
-	errStanding    = dav.Refuse(http.StatusForbidden, "This folder is part of the repository's layout, and cannot be replaced, moved or deleted.")
-	errNoParent    = dav.Refuse(http.StatusConflict, "The folder that should hold this does not exist.")
-	errTooDeep     = dav.Refuse(http.StatusBadRequest,
+	errNoPart      = dav.RefuseInBoth(http.StatusForbidden, say.Both("You may not change any part of this document.", "この文書には、あなたが変更できる項目がありません。"))
+	errNotAllParts = dav.RefuseInBoth(http.StatusForbidden, say.Both("This document has parts that you may not read or delete, so you may not move, delete or restore it.",
+		"この文書には、あなたが見ることや消すことのできない項目があるため、移動・削除・復元はできません。"))
+	errStanding = dav.Refuse(http.StatusForbidden, "This folder is part of the repository's layout, and cannot be replaced, moved or deleted.")
+	errNoParent = dav.Refuse(http.StatusConflict, "The folder that should hold this does not exist.")
+	errTooDeep  = dav.Refuse(http.StatusBadRequest,
 		fmt.Sprintf("A path in a repository can have at most %d names and %d bytes.", maxDepth, dav.MaxPathBytes))
 )
 
@@ -115,6 +117,9 @@ func (v *view) mayWriteAt(p dav.Path) error {
 func (v *view) mayCreate(it item, folder bool) error {
 	if !v.permitsNow(enforce.Write, it.path, folder) {
 		return dav.ErrForbidden
+	}
+	if err := v.checkSpelling(it.path, folder); err != nil {
+		return err
 	}
 	parent, err := v.find(it.path.Parent())
 	if err != nil {

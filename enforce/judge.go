@@ -17,7 +17,7 @@ import (
 // Facts are all that decisions about one user and one student depend on.
 type Facts struct {
 	Policy *xacml.Engine
-	// Parts may be nil, for a policy with no rules on elements or fields.
+	// Parts may be nil, for a policy that has no rules on elements or fields and names no path.
 	Parts    *parts.Rules
 	Calendar calendar.Calendar
 	Now      time.Time
@@ -44,6 +44,8 @@ type Judge struct {
 	paired   map[*graph.Path]*pairing // by key
 	firing   Firing
 	supposed string // the school whose roles count, for now, in a request that is at none
+
+	spelling struct{ asked, told string } // of the latest path
 
 	decided   map[alike]Decision
 	decisions int
@@ -160,13 +162,15 @@ type Explanation struct {
 func (j *Judge) Explain(action Action, resource Resource) (all []Explanation) {
 	for path := range j.requests {
 		var rules []xacml.RuleReport
-		decision := j.underEveryRole(path, func() Decision {
-			explained := j.facts.Policy.Explain(j.ask(path, action, resource))
-			decision := decisionOf(&explained.Result, path)
-			if rules == nil || !decision.Permit {
-				rules = explained.Rules
-			}
-			return decision
+		decision, _ := j.underEveryReading(path, resource, func(resource Resource) (Decision, bool) {
+			return j.underEveryRole(path, func() Decision {
+				explained := j.facts.Policy.Explain(j.ask(path, action, resource))
+				decision := decisionOf(&explained.Result, path)
+				if rules == nil || !decision.Permit {
+					rules = explained.Rules
+				}
+				return decision
+			}), true
 		})
 		explanation := Explanation{Path: relationOf(path), Decision: decision, Rules: rules}
 		if paired := j.paired[path]; paired != nil {
@@ -183,12 +187,14 @@ func (j *Judge) evaluate(path *graph.Path, action Action, resource Resource) (_ 
 		j.request = requests.Get().(*xacml.Request)
 		defer func() { requests.Put(j.request); j.request = nil }()
 	}
-	decision := j.underEveryRole(path, func() Decision {
-		result, saw := j.facts.Policy.DecideWatching(j.ask(path, action, resource), resourceID)
-		sawPath = sawPath || saw
-		return decisionOf(&result, path)
+	return j.underEveryReading(path, resource, func(resource Resource) (Decision, bool) {
+		decision := j.underEveryRole(path, func() Decision {
+			result, saw := j.facts.Policy.DecideWatching(j.ask(path, action, resource), resourceID)
+			sawPath = sawPath || saw
+			return decisionOf(&result, path)
+		})
+		return decision, sawPath
 	})
-	return decision, sawPath
 }
 
 func decisionOf(result *xacml.Result, path *graph.Path) Decision {

@@ -45,10 +45,23 @@ func (j *Judge) Variables(permit Permit) parts.Variables {
 	return variables
 }
 
+// Roles returns what a schema's lists can call the user in the request that gave a permit: its
+// subjectType, and each role that counts there, as group=name.
+func (j *Judge) Roles(permit Permit) []string {
+	roles := []string{j.Variables(permit).SubjectType}
+	for role := range j.rolesIn(permit.request) {
+		roles = append(roles, role.Group+"="+role.Name)
+	}
+	return roles
+}
+
 // DecideElement narrows a permit on a file to the parts that exactly these expressions
 // select. The request has no actionId, so the rules about files do not answer it.
 func (j *Judge) DecideElement(permit Permit, action Action, resource Resource, expressions []string) Decision {
-	return j.underEveryRole(permit.request, func() Decision { return j.decideElement(permit, action, resource, expressions) })
+	decision, _ := j.underEveryReading(permit.request, resource, func(resource Resource) (Decision, bool) {
+		return j.underEveryRole(permit.request, func() Decision { return j.decideElement(permit, action, resource, expressions) }), true
+	})
+	return decision
 }
 
 func (j *Judge) decideElement(permit Permit, action Action, resource Resource, expressions []string) Decision {

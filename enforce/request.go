@@ -87,7 +87,7 @@ func (j *Judge) addSubject(r *xacml.Request, path *graph.Path) {
 
 func (j *Judge) addResource(r *xacml.Request, resource Resource) {
 	const category = xacml.CategoryResource
-	r.Add(category, resourceID, xacml.String(resource.Path))
+	r.Add(category, resourceID, xacml.String(j.respelt(resource.Path)))
 	r.Add(category, resourceOwner, xacml.String(j.facts.Student))
 	r.Add(category, "urn:kaban:attribute:resourceType", xacml.String(resource.Type))
 	r.Add(category, "urn:kaban:attribute:resourceDate", dateValue(j.facts.Calendar.DateOf(resource.Modified)))

@@ -14,6 +14,7 @@ import (
 	"kaban/node/internal/host"
 	"kaban/node/internal/server"
 	"kaban/policies/nets"
+	"kaban/policies/parts"
 )
 
 const (
@@ -83,6 +84,14 @@ func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (string, error)
 		return attempt.User, err
 	}
 	return verdict.As, err
+}
+
+// parts returns the rules on parts and names of the policy in force, if there is one.
+func (n *node) parts() *parts.Rules {
+	if policy := n.member.Policy(); policy != nil {
+		return policy.Parts
+	}
+	return nil
 }
 
 // grounds are facts, and the version and nets of the policy in them.

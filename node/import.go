@@ -2,11 +2,13 @@ package node
 
 import (
 	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"time"
 
 	"kaban/davfs"
+	"kaban/internal/dav"
 	"kaban/node/audit"
 	"kaban/node/internal/api"
 	"kaban/node/internal/host"
@@ -21,7 +23,10 @@ func (n *node) compareImport(w io.Writer, r *http.Request, student string) error
 	err := n.host.Use(r.Context(), student, func(repo host.Repository) error {
 		for i := 0; i < len(files) && r.Context().Err() == nil; i++ {
 			var problem error
-			if answers[i].Difference, problem = repo.Compare(files[i]); problem != nil {
+			if problem = n.checkSpelling(repo, files[i].Path); problem == nil {
+				answers[i].Difference, problem = repo.Compare(files[i])
+			}
+			if problem != nil {
 				answers[i].Problem = problem.Error()
 			}
 		}
@@ -31,6 +36,16 @@ func (n *node) compareImport(w io.Writer, r *http.Request, student string) error
 		return err
 	}
 	return json.NewEncoder(w).Encode(answers)
+}
+
+// checkSpelling words its refusal for the command line.
+func (n *node) checkSpelling(repo host.Repository, path string) error {
+	err := repo.CheckSpelling(n.parts(), path)
+	if refusal, ok := errors.AsType[*dav.Refusal](err); ok {
+		text, _ := refusal.InBoth()
+		return dav.Refuse(refusal.Status, text.English)
+	}
+	return err
 }
 
 func (n *node) importFile(r *http.Request, entry audit.Entry) error {
@@ -51,6 +66,9 @@ func (n *node) importFile(r *http.Request, entry audit.Entry) error {
 		}
 	}
 	return n.host.Use(r.Context(), entry.Student, func(repo host.Repository) error {
+		if err := n.checkSpelling(repo, entry.Path); err != nil {
+			return err
+		}
 		if err := repo.Audit.Append(entry); err != nil {
 			return err
 		}

@@ -116,7 +116,7 @@ func Run(ctx context.Context, config Config) (err error) {
 	n.host, err = host.New(host.Config{
 		Node: config.Name, Home: folder, KeepHistory: config.Settings.KeepHistory, Log: config.Log,
 		Options: options, ClockDisagrees: func() bool { return n.clockOffset().Disagrees() },
-		Graph: n.gateway, AskMove: n.gateway.askMove, Anchor: n.gateway.anchor, Resettled: n.slices.Forget, Ended: n.endIncoming, Nets: n.nets,
+		Graph: n.gateway, AskMove: n.gateway.askMove, Anchor: n.gateway.anchor, Resettled: n.slices.Forget, Ended: n.endIncoming, Nets: n.nets, Parts: n.parts,
 	})
 	if err != nil {
 		return err

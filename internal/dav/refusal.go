@@ -10,6 +10,9 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"unicode"
+
+	"kaban/internal/say"
 )
 
 // Refusal is an error with the status and the words that the client gets.
@@ -26,6 +29,19 @@ func (r *Refusal) Error() string { return r.Reason }
 
 // Refuse returns a Refusal.
 func Refuse(status int, reason string) error { return &Refusal{Status: status, Reason: reason} }
+
+// RefuseInBoth returns a Refusal whose reason is a line of English and a line of Japanese.
+func RefuseInBoth(status int, reason say.Text) error {
+	oneLine := strings.NewReplacer("\n", " ") // a text can quote what the user sent
+	return Refuse(status, oneLine.Replace(reason.English)+"\n"+oneLine.Replace(reason.Japanese))
+}
+
+// InBoth returns a reason that is worded as by RefuseInBoth, or false.
+func (r *Refusal) InBoth() (say.Text, bool) {
+	english, japanese, _ := strings.Cut(r.Reason, "\n")
+	isKana := func(r rune) bool { return unicode.Is(unicode.Hiragana, r) }
+	return say.Text{English: english, Japanese: japanese}, strings.ContainsFunc(japanese, isKana) && !strings.Contains(japanese, "\n")
+}
 
 // The two answers that must not vary with what is hidden.
 var (

@@ -61,6 +61,10 @@ func (c *Client) Check(ctx context.Context, ids []string, progress Progress) (Ch
 		}
 	}
 	progress(len(students), len(students))
+	for _, name := range report.Misspelt {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("%s has %q, which the policy spells %q; it opens, under the rules for that name. Have a teacher rename it, or move its files there",
+			name.Student, name.Path, name.CountsAs))
+	}
 	return report, c.readLogs(ctx, logs, nil, report.noteLog)
 }
 

@@ -142,6 +142,9 @@ func (c *Client) examine(ctx context.Context, tree fs.FS, files []treeFile) erro
 			file.SHA256, file.draft = sum, davfs.MayBeDraft(policy, file.Place, head)
 			file.TakesMarks, err = mask.TakesMarks(bytes.NewReader(head), int64(len(head)))
 		}
+		if err == nil && !file.draft {
+			err = davfs.CheckContent(policy, file.Place, func() (fs.File, error) { return tree.Open(file.Name) })
+		}
 		if err != nil {
 			problems = append(problems, fmt.Errorf("%s: %w", file.Name, err))
 		}

@@ -1,11 +1,12 @@
 package parts
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
+	"kaban/internal/doctree"
 )
 
 // place is the names of a path. In a pattern, anyRun stands for any characters of a name,
@@ -15,20 +16,57 @@ type place [][]rune
 // No name can hold these.
 const anyRun, anyNames = -1, -2
 
-// placeOf ignores letter case and width, so that Report.JSON does not go unguarded.
+// placeOf folds each name, so that Report.JSON does not go unguarded.
 func placeOf(path string) (p place) {
-	for name := range strings.SplitSeq(strings.ToLower(norm.NFKC.String(path)), "/") {
-		p = append(p, []rune(name))
+	for name := range strings.SplitSeq(path, "/") {
+		p = append(p, []rune(fold(name)))
 	}
 	return p
 }
 
-func parsePlace(pattern string) (place, error) {
+// placesOf takes a full-width slash both for a letter and for a slash.
+func placesOf(path string) []place {
+	if strings.Contains(path, "／") {
+		return []place{placeOf(path), placeOf(strings.ReplaceAll(path, "／", "/"))}
+	}
+	return []place{placeOf(path)}
+}
+
+// patternsIn returns those of the keyword Place, or none if it is not a string or a list of them.
+func patternsIn(d *doctree.Document) []string {
+	if keyword := d.Root.Member("Place"); keyword != nil {
+		if patterns, ok := stringsIn(keyword); ok {
+			return patterns
+		}
+	}
+	return nil
+}
+
+// placesIn reads the keyword Place. A pattern that ends in a slash stands for these files, anywhere below it.
+func placesIn(d *doctree.Document, files string) (places []place, err error) {
+	keyword := d.Root.Member("Place")
+	if keyword == nil {
+		return nil, errors.New(`it must say which files it is for, as in "Place": "Personal/cards/"`)
+	}
+	for _, pattern := range patternsIn(d) {
+		p, err := parsePlace(pattern, files)
+		if err != nil {
+			return nil, d.ErrorAt(keyword.Start, "%v", err)
+		}
+		places = append(places, p)
+	}
+	if places == nil {
+		return nil, d.ErrorAt(keyword.Start, "Place must be a path, or a list of them")
+	}
+	return places, nil
+}
+
+func parsePlace(pattern, files string) (place, error) {
 	whole := strings.TrimPrefix(strings.TrimSpace(pattern), "/")
 	if strings.HasSuffix(whole, "/") {
-		whole += "**/*.json"
+		whole += "**/" + files
 	}
-	p := placeOf(whole)
+	p := placeOf(strings.ReplaceAll(whole, "／", "/"))
 	last := string(p[len(p)-1])
 	for i, name := range p {
 		switch text := string(name); {
@@ -91,7 +129,7 @@ func (r *Rules) SchemaAt(path string) *Schema {
 	if r == nil || r.schemas == nil {
 		return nil
 	}
-	return r.schemaIn(placeOf(path))
+	return r.schemaIn(placesOf(path)...)
 }
 
 // BindsIn reports whether a file directly in a folder can have a schema.
@@ -99,9 +137,9 @@ func (r *Rules) BindsIn(folder string) bool {
 	return r != nil && r.schemaIn(append(placeOf(folder), []rune{anyRun})) != nil
 }
 
-func (r *Rules) schemaIn(p place) *Schema {
+func (r *Rules) schemaIn(places ...place) *Schema {
 	for _, schema := range r.schemas {
-		if overlap(schema.places, []place{p}) {
+		if overlap(schema.places, places) {
 			return schema
 		}
 	}

@@ -10,36 +10,32 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"kaban/internal/doctree"
+	"kaban/policies/xacml"
 )
 
 // relations are the roles that come from the graph: the values of subjectType, but for "none".
 var relations = []string{"belong", "teach", "manage", "staff", "owner"}
 
-// Schema is a JSON Schema with the keywords Place, Role and Permission.
+// Schema is a JSON Schema with the keywords Place, Role, Create and Permission.
 type Schema struct {
-	id          string
-	places      []place
-	roles       map[string][]string // the steps to each role's field
-	top         *shape
-	permissions []*permission
-	validator   *jsonschema.Schema
+	id, file              string
+	patterns              []string
+	creators, rosterRoles []string
+	places                []place
+	roles                 map[string][]string // the steps to each role's field
+	top                   *shape
+	permissions           []*permission
+	validator             *jsonschema.Schema
 }
 
 // ID is the same for the same schema on any node.
 func (s *Schema) ID() string { return s.id }
 
-func compileSchema(source []byte) (*Schema, error) {
-	text, err := doctree.Decode(source, nil)
-	if err != nil {
-		return nil, err
-	}
-	d, err := doctree.ParseJSON(text)
-	if err != nil {
-		return nil, err
-	}
-	s := &Schema{id: fmt.Sprintf("%.16x", sha256.Sum256(source)), roles: map[string][]string{}}
+func compileSchema(source xacml.Source, d *doctree.Document) (_ *Schema, err error) {
+	s := &Schema{id: fmt.Sprintf("%.16x", sha256.Sum256(source.Text)), file: source.Name, patterns: patternsIn(d), roles: map[string][]string{}}
 	r := &schemaReader{Document: d, schema: s, shapes: map[*doctree.Node]*shape{}}
-	if err := errors.Join(r.readPlaces(), r.readRoles()); err != nil {
+	s.places, err = placesIn(d, "*.json")
+	if err := errors.Join(err, r.readRoles(), r.readCreators()); err != nil {
 		return nil, err
 	}
 	if err := r.readShapes(); err != nil {
@@ -69,25 +65,6 @@ func stringsIn(n *doctree.Node) (all []string, ok bool) {
 		}
 	}
 	return all, n.Kind == doctree.Array
-}
-
-func (r *schemaReader) readPlaces() error {
-	keyword := r.Root.Member("Place")
-	if keyword == nil {
-		return errors.New(`it must say which files it is for, as in "Place": "Record/*/*/report-card.json"`)
-	}
-	patterns, _ := stringsIn(keyword)
-	if len(patterns) == 0 {
-		return r.ErrorAt(keyword.Start, "Place must be a path, or a list of them")
-	}
-	for _, pattern := range patterns {
-		p, err := parsePlace(pattern)
-		if err != nil {
-			return r.ErrorAt(keyword.Start, "%v", err)
-		}
-		r.schema.places = append(r.schema.places, p)
-	}
-	return nil
 }
 
 func (r *schemaReader) readRoles() error {

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"kaban/internal/doctree"
-	"kaban/policies/internal/suggest"
 )
 
 // shape is a schema, as far as it leads to permissions.
@@ -16,6 +15,7 @@ type shape struct {
 	permission        *permission
 	properties        map[string]*shape
 	patterns          map[*regexp.Regexp]*shape
+	required          []string
 	additional, items *shape
 	also              []*shape // through $ref and allOf
 	leadsTo           []*shape // through any keyword but $defs
@@ -57,6 +57,8 @@ func (r *schemaReader) checkNotStray(n *doctree.Node) error {
 	case inSchema && n.Name == "Permission":
 	case listsRoles && (inSchema || word == "permission"), inSchema && word == "permission":
 		return r.ErrorAt(n.Start, `%s would limit nothing; the keyword is "Permission", and stands in a property's schema, beside "type"`, n.Path(nil))
+	case inSchema && word == "create" && n.Kind == doctree.Array && (n.Parent != r.Root || n.Name != "Create"):
+		return r.ErrorAt(n.Start, `%s would be ignored; the keyword is "Create", and stands at the top of the schema`, n.Path(nil))
 	case inSchema && (word == "role" || word == "place") && (n.Parent != r.Root || (n.Name != "Role" && n.Name != "Place")):
 		return r.ErrorAt(n.Start, `%s would be ignored; the keywords are "Role" and "Place", and stand at the top of the schema`, n.Path(nil))
 	}
@@ -81,6 +83,9 @@ func (r *schemaReader) shape(n *doctree.Node) (*shape, error) {
 		below, err := r.schemasIn(keyword)
 		if err == nil && keyword.Name == "Permission" {
 			s.permission, err = r.permission(keyword)
+		}
+		if keyword.Name == "required" {
+			s.required, _ = stringsIn(keyword)
 		}
 		for _, inner := range below {
 			if err == nil {
@@ -153,7 +158,7 @@ func (r *schemaReader) permission(keyword *doctree.Node) (*permission, error) {
 	if keyword.Kind != doctree.Object {
 		return nil, r.ErrorAt(keyword.Start, form)
 	}
-	p, known := &permission{}, slices.Concat(relations, slices.Sorted(maps.Keys(r.schema.roles)))
+	p := &permission{}
 	for _, list := range keyword.Children {
 		roles, ok := stringsIn(list)
 		switch {
@@ -161,13 +166,13 @@ func (r *schemaReader) permission(keyword *doctree.Node) (*permission, error) {
 			p.read = roles
 		case ok && list.Name == "write":
 			p.write = roles
+		case strings.EqualFold(list.Name, "create"):
+			return nil, r.ErrorAt(list.Start, `who may create a document is said at the top of the schema, as in "Create": ["belong"]`)
 		default:
 			return nil, r.ErrorAt(list.Start, form)
 		}
-		for _, role := range roles {
-			if !slices.Contains(known, role) {
-				return nil, r.ErrorAt(list.Start, "%q is neither in Role nor one of %s%s", role, strings.Join(relations, ", "), suggest.Hint(role, slices.Values(known)))
-			}
+		if err := r.checkRoles(list, roles, slices.Sorted(maps.Keys(r.schema.roles))); err != nil {
+			return nil, err
 		}
 	}
 	r.schema.permissions = append(r.schema.permissions, p)

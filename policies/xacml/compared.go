@@ -12,6 +12,7 @@ type uses struct {
 	count int
 	// constants has a string for each use that is a test for equality with one.
 	constants []string
+	tests     []TextTest
 }
 
 // ComparedWith returns, in order, the strings that the policies test an attribute for.

@@ -85,6 +85,7 @@ func (s *scope) bind(n *xmltree.Node, f *function.Function, arguments []term) (t
 		return term{}, s.invalid(n, "%v", err)
 	}
 	s.noteComparison(applied, a.arguments)
+	s.noteTextTests(applied, a.arguments)
 	return term{a.specialise(applied, test), result, height}, nil
 }
 

@@ -24,7 +24,10 @@ type twinSample struct {
 var operationSamples = map[string][]twinSample{
 	"GET ?openings":  {{target: "/students/{student}/?openings"}},
 	"GET ?workflows": {{target: "/students/{student}/?workflows"}},
-	"PUT ?fire":      {{target: "/students/{student}/?fire", body: `{"workflow": "transfer", "transition": "release", "school": "high"}`}},
+	"PUT ?fire": {
+		{target: "/students/{student}/?fire", body: `{"workflow": "transfer", "transition": "release", "school": "high"}`},
+		{target: "/students/{student}/?fire", body: firing("chart", "handOver")}, {target: "/students/{student}/?fire", body: firing("chart", "finish")},
+	},
 
 	"GET ?version":       {{target: "{url}?version={version}"}, {method: "HEAD", target: "{url}?version={version}"}},
 	"COPY ?version":      {{target: "{url}?version={version}", headers: []string{"Destination", "{url}"}}},

@@ -69,14 +69,31 @@ func startTwin(t testing.TB, twin int) *bed {
 			teachers, relations = teachers+r.user+",先生\n", relations+r.user+","+r.relation+"\n"
 		}
 		files += fmt.Sprintf("%s,%s/july.txt,2019-07-01,%s\n%[1]s,Record/2018/math/july.txt,2018-07-01,seen <mask>%[4]s</mask>\n", r.student, r.folder, r.textFor(twin), secretOf(twin))
+		if twin == 1 && r.hidden == "Personal" {
+			files += r.student + "," + misspelt + "/a.txt,2019-07-01,secret\n"
+		}
 	}
 	b := startBed(t, "--today", "2019-12-14", "--scenario", writeFiles(t, "schools.csv", "id,name\nnorth,北中学校\nhigh,高校\n",
 		"classes.csv", classes, "teachers.csv", teachers, "students.csv", students, "relations.csv", relations, "files.csv", files))
+	b.publishChanged("chart.net", chartNet, "all.alfa", chartForDeputy)
+	if twin == 1 {
+		fire(b.viaGateway("home", "s4"), "chart", "edit", "reason", secretOf(twin)).Is(200)
+	}
 	for _, r := range twinReaders {
 		r.addWhatDiffers(b, twin)
 	}
 	return b
 }
+
+// misspelt is a folder such as an earlier release let anyone make.
+const misspelt = "Personal/Health"
+
+// chartForDeputy lets the deputy edit in a shared instance, but not watch it.
+const chartForDeputy = `namespace Twin { import Attributes.*
+	policyset all { apply permitOverrides  Kaban.schoolRecords  chart }
+	policy chart { target clause workflow == "chart"  apply permitOverrides
+		rule { permit target clause subjectId == "home" clause actionId == "fire" or actionId == "watch" }
+		rule { permit target clause subjectId == "deputy" clause workflowTransition == "edit" } } }`
 
 // names returns what requests are about: every name that either twin has or had, and some that neither has.
 func (r twinReader) names() []string {
@@ -84,7 +101,7 @@ func (r twinReader) names() []string {
 	for _, name := range []string{"july.txt", "a.txt", "photo.png", "mine.txt", "binned", "absent", "deleted.txt", "dropped", "withdrawn.txt", "refiled.txt", "secret1.txt"} {
 		names = append(names, r.folder+"/"+name)
 	}
-	return append(names, r.hidden+"/hidden.png", r.hidden+"/hidden")
+	return append(names, r.hidden+"/hidden.png", r.hidden+"/hidden", misspelt)
 }
 
 func (r twinReader) addWhatDiffers(b *bed, twin int) {

@@ -273,3 +273,7 @@ func TestTransfer(t *testing.T) {
 	b.run("roster", "import", "--yes", writeFiles(t, "relations.csv", "person,relation,target,subject,from,to\nofficer,manage,high,,2019-04-01,2019-12-13\n"))
 	testkit.Until(t, "the officer's access to end", func() bool { return officer.Get(record).Status == 404 })
 }
+
+// chartNet cannot be handed over while anyone is editing.
+const chartNet = `workflow chart shared  place idle = 1  place editing  place handedOver
+	transition edit: idle -> editing  transition finish: editing -> idle  transition handOver: idle -> handedOver`

@@ -37,7 +37,8 @@ func digestsOf(d *doctree.Document) []digest {
 
 func errGuess(u *doctree.Node) error {
 	return refuse(Ambiguous, "In %s, parts that you do not see cannot be matched with what you saved without guessing. "+
-		"Keep the order, and edit in one save and add or remove in another.", u.Parent.Path(nil))
+		"Keep the order, and edit in one save and add or remove in another.",
+		"項目 %s の中で、あなたに表示されていない項目と、保存した内容との対応がわかりません。並び順は変えず、書き換えと追加・削除は、分けて保存してください。", u.Parent.Path(nil))
 }
 
 // match returns, for each uploaded sibling of one name, the stored one that it is, if any.

@@ -108,11 +108,11 @@ func (m *merger) merge(s, v, u *doctree.Node) error {
 		m.keep(s.Start, s.End)
 		return nil
 	case m.sealed[s]:
-		return refuse(Forbidden, "Part of %s is masked for you, so you may not change it.", v.Path(nil))
+		return refuse(Forbidden, "Part of %s is masked for you, so you may not change it.", "項目 %s には、あなたに非表示の部分があるため、変更できません。", v.Path(nil))
 	case !s.IsLeaf() && s.Kind == u.Kind:
 		return m.mergeInside(s, v, u)
 	case !m.may(s, mayWrite):
-		return refuse(Forbidden, "You may not change %s.", v.Path(nil))
+		return refuse(Forbidden, "You may not change %s.", "項目 %s を変更する権限がありません。", v.Path(nil))
 	}
 	m.write(u)
 	if s.IsLeaf() {
@@ -125,7 +125,8 @@ func (m *merger) mergeInside(s, v, u *doctree.Node) error {
 	attributes, attributesOK := m.pairs(s.Attributes, v.Attributes)
 	children, childrenOK := m.pairs(s.Children, v.Children)
 	if !attributesOK || !childrenOK {
-		return refuse(Ambiguous, "The text of %s runs around a part that you do not see, so it cannot be changed without guessing.", u.Path(nil))
+		return refuse(Ambiguous, "The text of %s runs around a part that you do not see, so it cannot be changed without guessing.",
+			"項目 %s の文章の途中に、あなたに表示されていない項目があるため、この文章は変更できません。", u.Path(nil))
 	}
 	m.keep(s.Start, s.Head)
 	if _, err := m.mergeList(s, attributes, u.Attributes); err != nil {
@@ -158,11 +159,12 @@ func (m *merger) checkRemoval(p pair) error {
 			need = mayWrite
 		}
 		if m.present[n.Index] && !m.may(n, need) {
-			return refuse(Forbidden, "You may not remove %s.", n.Path(func(sibling *doctree.Node) bool { return m.present[sibling.Index] }))
+			return refuse(Forbidden, "You may not remove %s.", "項目 %s を削除する権限がありません。", n.Path(func(sibling *doctree.Node) bool { return m.present[sibling.Index] }))
 		}
 	}
 	if m.carries[p.s.Index] {
-		return refuse(Ambiguous, "%s holds a part that you do not see, which would be lost if it were removed.", p.v.Path(nil))
+		return refuse(Ambiguous, "%s holds a part that you do not see, which would be lost if it were removed.",
+			"項目 %s には、あなたに表示されていない項目が含まれています。それも消えてしまうため、削除できません。", p.v.Path(nil))
 	}
 	m.changed(p.v)
 	return nil

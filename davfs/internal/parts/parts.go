@@ -29,16 +29,21 @@ type Guard struct {
 	// One of these is set.
 	schema   *rules.Schema
 	elements *rules.Elements
+	// bound says that the place, and not the content, has brought the elements.
+	bound bool
 	// undecided is why a request about a part could not be decided, if one could not.
 	undecided error
 }
 
 // Governing returns the guard of content at a place, or nil if no rule on parts is about it.
-// JSON is known by its place, and XML by its root element.
+// JSON is known by its place, and XML by its place or else its root element.
 func Governing(judge *enforce.Judge, resource enforce.Resource, content *io.SectionReader) (*Guard, error) {
 	policy := judge.Parts()
 	if schema := policy.SchemaAt(resource.Path); schema != nil {
 		return &Guard{judge: judge, resource: resource, schema: schema}, nil
+	}
+	if elements := policy.ElementsAt(resource.Path); elements != nil {
+		return &Guard{judge: judge, resource: resource, elements: elements, bound: true}, nil
 	}
 	if !policy.OnElements() {
 		return nil, nil

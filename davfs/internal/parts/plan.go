@@ -101,7 +101,7 @@ func (m *merger) checkOrder(parent *doctree.Node, steps []step, amongHidden bool
 			allowed = allowed && (m.may(n, mayWrite) || !m.present[n.Index])
 		}
 		if !allowed {
-			return refuse(Forbidden, "You may not move %s.", moved.v.Path(nil))
+			return refuse(Forbidden, "You may not move %s.", "項目 %s を移動する権限がありません。", moved.v.Path(nil))
 		} else if amongHidden || m.carries[moved.s.Index] {
 			return errGuess(moved.u)
 		}

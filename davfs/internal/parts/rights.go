@@ -126,15 +126,15 @@ func (j *judged) narrow(permit enforce.Permit, action enforce.Action, selections
 	verdictOn func(*doctree.Node) verdict, some bool, err error,
 ) {
 	g := j.guard
-	variables := g.judge.Variables(permit)
 	if g.schema != nil {
-		roles := append(slices.Clone(j.roles), variables.SubjectType)
+		roles := slices.Concat(j.roles, g.judge.Roles(permit))
 		allowed, granted := g.schema.Allows(j.Document, roles), verdictOf(permit.Decision)
 		_, somewhere := g.schema.Range(roles)
 		return func(n *doctree.Node) verdict {
 			return verdict{allows(allowed[n.Index], action), granted.mask}
 		}, allows(somewhere, action), nil
 	}
+	variables := g.judge.Variables(permit)
 	selection := selections[variables]
 	if selection == nil {
 		if selection, err = g.elements.Select(j.Document, variables); err != nil {
@@ -173,7 +173,7 @@ func (g *Guard) always(onFile, onPart enforce.Action, roles ...string) bool {
 	if g.schema != nil {
 		roles = slices.Clone(roles)
 		for _, permit := range permits {
-			roles = append(roles, g.judge.Variables(permit).SubjectType)
+			roles = append(roles, g.judge.Roles(permit)...)
 		}
 		every, _ := g.schema.Range(roles)
 		return len(permits) > 0 && allows(every, onPart)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"kaban/internal/doctree"
+	"kaban/internal/say"
 	rules "kaban/policies/parts"
 )
 
@@ -27,22 +28,40 @@ const (
 
 // Refusal is the error of a refused save. Its Reason holds nothing that is hidden from the user.
 type Refusal struct {
-	Problem Problem
-	Reason  string
+	Problem  Problem
+	Reason   string
+	Japanese string
 }
 
 func (r *Refusal) Error() string { return r.Reason }
 
-func refuse(problem Problem, format string, args ...any) error {
-	return &Refusal{problem, fmt.Sprintf(format, args...)}
+func refuse(problem Problem, english, japanese string, args ...any) error {
+	text := say.Both(english, japanese, args...)
+	return &Refusal{problem, text.English, text.Japanese}
+}
+
+func refuseWrite(path string) error {
+	return refuse(Forbidden, "You may not write %s.", "項目 %s に書き込む権限がありません。", path)
+}
+
+func problemOf(cause error) Problem {
+	if errors.Is(cause, doctree.ErrTooLarge) {
+		return TooLarge
+	}
+	return Invalid
 }
 
 func invalid(cause error) error {
-	problem := Invalid
-	if errors.Is(cause, doctree.ErrTooLarge) {
-		problem = TooLarge
+	return refuse(problemOf(cause), "This document cannot be saved: %v.", "この文書は、決められた形式に合っていないため保存できません（%v）。", cause)
+}
+
+// unreadable words why an upload is no document.
+func (g *Guard) unreadable(cause error) error {
+	if !g.bound {
+		return invalid(cause)
 	}
-	return refuse(problem, "This document cannot be saved: %v.", cause)
+	return refuse(problemOf(cause), "This place holds only XML documents that begin with <%s>, and this file is not one: %v. Mend it, or save it in another folder.",
+		"ここに保存できるのは、<%s> で始まる決められた様式の XML 文書だけです。このファイルは様式に合いません（%v）。直してから保存するか、別のフォルダーに保存してください。", g.elements.Root(), cause)
 }
 
 // Saved is what a save comes to. With neither field set, the upload is stored as it is.
@@ -53,7 +72,7 @@ type Saved struct {
 
 func (g *Guard) openUpload(content *io.SectionReader, like *doctree.Text) (*doctree.Document, error) {
 	if content.Size() > doctree.MaxSize {
-		return nil, invalid(doctree.ErrTooLarge)
+		return nil, g.unreadable(doctree.ErrTooLarge)
 	}
 	raw, err := headOf(content, doctree.MaxSize)
 	if err != nil {
@@ -61,36 +80,9 @@ func (g *Guard) openUpload(content *io.SectionReader, like *doctree.Text) (*doct
 	}
 	d, err := g.decodeAndParse(raw, like)
 	if err != nil {
-		return nil, invalid(err)
+		return nil, g.unreadable(err)
 	}
 	return d, nil
-}
-
-// Create checks a new document. The user must be able to write all its parts, and a JSON
-// document gives no roles before it is stored.
-func (g *Guard) Create(upload *io.SectionReader) error {
-	defer work()()
-	return g.create(upload)
-}
-
-func (g *Guard) create(upload *io.SectionReader) error {
-	d, err := g.openUpload(upload, nil)
-	if err != nil {
-		return err
-	}
-	j, err := g.judgeParts(d, nil)
-	if err != nil {
-		return invalid(err)
-	}
-	for _, n := range d.Nodes[1:] {
-		if !j.may(n, mayWrite) {
-			if n.Parent.Kind == doctree.File { // a leading comment has no path of its own
-				n = d.Root
-			}
-			return refuse(Forbidden, "You may not create a document that has %s.", n.Path(nil))
-		}
-	}
-	return g.validate(d, nil)
 }
 
 // Save applies to a stored document the differences between the user's view and an upload.
@@ -98,8 +90,10 @@ func (g *Guard) Save(content, upload *io.SectionReader) (Saved, error) {
 	defer work()()
 	stored, err := g.openStored(content)
 	switch {
-	case errors.Is(err, errDamaged) && (content.Size() == 0 || g.mayReplace()):
-		return Saved{}, g.create(upload)
+	case errors.Is(err, errDamaged) && content.Size() == 0:
+		return Saved{}, g.admit(upload, g.mayCreate)
+	case errors.Is(err, errDamaged) && g.mayReplace():
+		return Saved{}, g.admit(upload, func(d *doctree.Document) error { return g.mayWriteAll(d, nil) })
 	case err != nil:
 		return Saved{}, err
 	}
@@ -145,7 +139,8 @@ func (m *merger) checkResult() error {
 	}
 	d, err := g.parse(text)
 	if err != nil {
-		return refuse(Ambiguous, "With the parts that you do not see, this document would be malformed or over a limit.")
+		return refuse(Ambiguous, "With the parts that you do not see, this document would be malformed or over a limit.",
+			"あなたに表示されていない項目と合わせると、文書の形式が崩れるか上限を超えるため、保存できません。")
 	}
 	after, err := g.judgeParts(d, m.roles)
 	if err != nil {
@@ -154,12 +149,12 @@ func (m *merger) checkResult() error {
 	for _, n := range d.Nodes[1:] {
 		if m.origins[n.Start] == written || (n.IsLeaf() && m.has(n, written)) {
 			if !after.may(n, mayRead|mayWrite) {
-				return refuse(Forbidden, "You may not write %s.", m.pathOf(n))
+				return refuseWrite(m.pathOf(n))
 			}
 		}
 	}
 	if m.collision != nil {
-		return refuse(Forbidden, "You may not write %s.", m.collision.Path(nil))
+		return refuseWrite(m.collision.Path(nil))
 	}
 	if err := g.validate(d, m); err != nil {
 		return err
@@ -183,7 +178,8 @@ func (m *merger) checkStillHidden(after *judged) error {
 	for _, n := range after.Nodes {
 		for i := n.Start; i < n.End && len(n.Children)+len(n.Attributes) == 0; i++ {
 			if m.origins[i] == hidden && next.shown[i] && (n.IsLeaf() || i == n.Start) {
-				return refuse(Forbidden, "Your change to %s would show you a part that is hidden from you, so someone else must make it.", m.firstChange)
+				return refuse(Forbidden, "Your change to %s would show you a part that is hidden from you, so someone else must make it.",
+					"項目 %s を変更すると、あなたに非表示の項目が見えるようになります。この変更は、ほかの担当者に依頼してください。", m.firstChange)
 			}
 		}
 	}
@@ -208,20 +204,20 @@ func (g *Guard) validate(d *doctree.Document, m *merger) error {
 	if len(faults) == 0 {
 		return nil
 	}
-	const start = "This document does not satisfy its schema"
+	const start, japanese = "This document does not satisfy its schema", "この文書は決められた様式に合っていません。"
 	slices.SortStableFunc(faults, func(a, b rules.Fault) int { return a.At.Index - b.At.Index })
 	for _, fault := range faults {
 		switch {
 		case m == nil:
-			return refuse(Invalid, start+" at %s: %s.", fault.At.Path(nil), shortened(fault.Detail))
+			return refuse(Invalid, start+" at %s: %s.", japanese+"項目 %s を確認してください（%s）。", fault.At.Path(nil), shortened(fault.Detail))
 		case m.origins[fault.At.Start] == hidden:
 		case m.has(fault.At, hidden):
-			return refuse(Invalid, start+" at %s: see the keyword %q.", m.pathOf(fault.At), fault.Keyword)
+			return refuse(Invalid, start+" at %s: see the keyword %q.", japanese+"項目 %s を確認してください（様式の条件 %s）。", m.pathOf(fault.At), fault.Keyword)
 		default:
-			return refuse(Invalid, start+" at %s: %s.", m.pathOf(fault.At), shortened(fault.Detail))
+			return refuse(Invalid, start+" at %s: %s.", japanese+"項目 %s を確認してください（%s）。", m.pathOf(fault.At), shortened(fault.Detail))
 		}
 	}
-	return refuse(Invalid, start+", in a part that you do not see.")
+	return refuse(Invalid, start+", in a part that you do not see.", japanese+"原因は、あなたに表示されていない項目にあります。")
 }
 
 // shortened keeps a long value out of the answer and the audit log.

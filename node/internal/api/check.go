@@ -46,14 +46,23 @@ type Checked struct {
 	Bytes    int64 `json:"bytes"`
 	Digested int   `json:"digested"`
 	// Mended are files that were set right from what Kaban holds elsewhere.
-	Mended  []string `json:"mended"`
-	Damaged []Damage `json:"damaged"`
+	Mended   []string   `json:"mended"`
+	Damaged  []Damage   `json:"damaged"`
+	Misspelt []Misspelt `json:"misspelt,omitempty"`
+}
+
+// Misspelt is a stored name that the policy spells otherwise. It is decided as CountsAs.
+type Misspelt struct {
+	Student  string `json:"student"`
+	Path     string `json:"path"`
+	CountsAs string `json:"countsAs"`
 }
 
 // Add takes in another check's findings.
 func (c *Checked) Add(other Checked) {
 	c.Files, c.Bytes, c.Digested = c.Files+other.Files, c.Bytes+other.Bytes, c.Digested+other.Digested
 	c.Mended, c.Damaged = append(c.Mended, other.Mended...), append(c.Damaged, other.Damaged...)
+	c.Misspelt = append(c.Misspelt, other.Misspelt...)
 }
 
 // Note adds err, if there is one, to what about says.

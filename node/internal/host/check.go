@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"kaban/davfs"
@@ -28,11 +30,33 @@ const (
 // Check reads all of a student's repository against its digests. If that names files, their log shows entry.
 func (h *Host) Check(ctx context.Context, entry audit.Entry) (api.Checked, error) {
 	checked, err := h.check(ctx, entry.Student, func(int) {})
-	if err != nil || len(checked.Mended)+len(checked.Damaged) == 0 || isUnopened(checked) {
+	if err != nil || isUnopened(checked) || davfs.IsVacant(h.dirOf(entry.Student)) {
 		return checked, err
 	}
-	entry.Detail = fmt.Sprintf("%d damaged and %d mended files", len(checked.Damaged), len(checked.Mended))
+	if checked.Misspelt, err = h.misspelt(ctx, entry.Student); err != nil || len(checked.Mended)+len(checked.Damaged)+len(checked.Misspelt) == 0 {
+		return checked, err
+	}
+	if entry.Detail = fmt.Sprintf("%d damaged and %d mended files", len(checked.Damaged), len(checked.Mended)); checked.Misspelt != nil {
+		entry.Detail += fmt.Sprintf(", and %d misspelt names", len(checked.Misspelt))
+	}
 	return checked, h.Use(ctx, entry.Student, func(repo Repository) error { return repo.Audit.Append(entry) })
+}
+
+func (h *Host) misspelt(ctx context.Context, student string) (names []api.Misspelt, err error) {
+	s := h.slot(student)
+	repo, err := h.acquire(ctx, s, false)
+	if err != nil {
+		return nil, err
+	}
+	defer h.release(s)
+	countsAs, err := repo.Misspelt(h.config.Parts())
+	for _, path := range slices.Sorted(maps.Keys(countsAs)) {
+		names = append(names, api.Misspelt{Student: student, Path: path, CountsAs: countsAs[path]})
+	}
+	if isDamage(err) { // the check has named that
+		err = nil
+	}
+	return names, err
 }
 
 // Recheck has Damaged leave a student out at once if nothing is wrong any more.

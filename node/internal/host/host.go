@@ -23,6 +23,7 @@ import (
 	"kaban/node/internal/chain"
 	"kaban/node/internal/home"
 	"kaban/policies/nets"
+	"kaban/policies/parts"
 )
 
 // ErrElsewhere is the answer for a repository that is moving or has moved. It is no 404,
@@ -48,9 +49,10 @@ type Config struct {
 	Resettled func(student string)
 	// Ended is told of an instance that a timed firing has ended.
 	Ended func(student string, instance *workflow.Instance)
-	// Nets returns those of the policy in force.
-	Nets func() *nets.Set
-	Log  *slog.Logger
+	// Nets and Parts return those of the policy in force.
+	Nets  func() *nets.Set
+	Parts func() *parts.Rules
+	Log   *slog.Logger
 }
 
 // Host is safe for concurrent use.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"kaban/internal/dav"
+	"kaban/internal/say"
 )
 
 // Frame is what every template gets. Page is the page's own.
@@ -75,6 +76,8 @@ func (v *Visit) ProblemOf(err error) Problem {
 	p := Problem{refusal.Status, v.language.say(key), refusal.Reason}
 	if refusal.Status == http.StatusNotFound {
 		p.Reason = ""
+	} else if text, both := refusal.InBoth(); both && refusal.Status < http.StatusInternalServerError {
+		p.Meaning, p.Reason = text.In(say.Language(v.language.code)), ""
 	}
 	return p
 }
