@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"kaban/policies/alfa"
+	"kaban/policies/internal/outline"
 	"kaban/policies/xacml"
 )
 
@@ -52,13 +53,31 @@ func DefaultFiles() fs.FS { return defaultFiles }
 
 // ToXACML compiles the ALFA among sources, with Kaban's attributes built in, and passes
 // the XACML through. Attachments are left out.
-func ToXACML(sources []xacml.Source) ([]xacml.Source, error) {
-	var inALFA, documents []xacml.Source
+func ToXACML(sources []xacml.Source) (documents []xacml.Source, err error) {
+	traced, err := trace(sources)
+	for _, d := range traced {
+		documents = append(documents, xacml.Source{Name: d.Name, Text: d.Text})
+	}
+	return documents, err
+}
+
+// Outline is for Kaban's own checks of sources that Load accepts. It refuses two policies or sets with
+// one id, as Load cannot: a bundle that was published with them must still open.
+func Outline(sources []xacml.Source) (*outline.Tree, error) {
+	documents, err := trace(sources)
+	if err != nil {
+		return nil, err
+	}
+	return outline.Read(documents)
+}
+
+func trace(sources []xacml.Source) (documents []outline.Document, err error) {
+	var inALFA []xacml.Source
 	for _, source := range sources {
 		switch {
 		case isAttachment(source.Name):
 		case isXML(source):
-			documents = append(documents, source)
+			documents = append(documents, outline.Document{Name: source.Name, Text: source.Text})
 		default:
 			inALFA = append(inALFA, source)
 		}
@@ -66,7 +85,7 @@ func ToXACML(sources []xacml.Source) ([]xacml.Source, error) {
 	if len(inALFA) == 0 {
 		return documents, nil
 	}
-	compiled, err := alfa.Compile(inALFA, []xacml.Source{{Name: "attributes.alfa", Text: attributes}})
+	compiled, err := alfa.Trace(inALFA, []xacml.Source{{Name: "attributes.alfa", Text: attributes}})
 	return append(documents, compiled...), err
 }
 

@@ -38,6 +38,9 @@ func NewDraft(sources []xacml.Source) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := policies.Outline(sources); err != nil {
+		return nil, err
+	}
 	attached, err := policies.Attach(engine, sources)
 	if err != nil {
 		return nil, err

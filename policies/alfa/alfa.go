@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/policies/internal/outline"
 	"kaban/policies/xacml"
 )
 
@@ -16,6 +17,15 @@ import (
 // declaration that has the same qualified name, and sources replace either.
 // An error begins "file:line:column:" and quotes the line.
 func Compile(sources, library []xacml.Source) (documents []xacml.Source, err error) {
+	traced, err := Trace(sources, library)
+	for _, d := range traced {
+		documents = append(documents, xacml.Source{Name: d.Name, Text: d.Text})
+	}
+	return documents, err
+}
+
+// Trace is Compile for Kaban's own checks, which point at the ALFA that each element came from.
+func Trace(sources, library []xacml.Source) (documents []outline.Document, err error) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
@@ -36,9 +46,9 @@ func Compile(sources, library []xacml.Source) (documents []xacml.Source, err err
 	c.checkDeclarations()
 	for _, d := range declared {
 		if d.kind == policyKind && d.topLevel {
-			documents = append(documents, xacml.Source{Name: d.qualified + ".xml", Text: c.document(d, d.name)})
+			documents = append(documents, c.document(d, d.name))
 		}
 	}
-	slices.SortFunc(documents, func(a, b xacml.Source) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortFunc(documents, func(a, b outline.Document) int { return strings.Compare(a.Name, b.Name) })
 	return documents, nil
 }

@@ -1,7 +1,10 @@
 package alfa
 
 import (
+	"github.com/beevik/etree"
+
 	"kaban/policies/internal/function"
+	"kaban/policies/internal/outline"
 	"kaban/policies/internal/value"
 	"kaban/policies/xacml"
 )
@@ -19,7 +22,8 @@ type compiler struct {
 	unnamed map[string]int // how many elements in a scope have been given a number
 
 	functions map[*declaration][]*function.Function
-	documents map[*declaration][]byte
+	documents map[*declaration]outline.Document
+	origins   map[*etree.Element]outline.Origin
 	open      []*declaration // the policies being generated, each holding or naming the next
 	generated int            // elements
 	written   int            // bytes
@@ -28,7 +32,8 @@ type compiler struct {
 func newCompiler() *compiler {
 	return &compiler{
 		symbols: map[symbol]*declaration{}, unnamed: map[string]int{},
-		functions: map[*declaration][]*function.Function{}, documents: map[*declaration][]byte{},
+		functions: map[*declaration][]*function.Function{}, documents: map[*declaration]outline.Document{},
+		origins: map[*etree.Element]outline.Origin{},
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"kaban/policies/internal/combining"
 	"kaban/policies/internal/function"
+	"kaban/policies/internal/outline"
 	"kaban/policies/internal/schema"
 	"kaban/policies/internal/textfile"
 	"kaban/policies/internal/value"
@@ -26,8 +27,8 @@ func (c *compiler) count(at expression) {
 }
 
 // document returns the XACML of a top-level policy or set, which is named at a token.
-func (c *compiler) document(d *declaration, at token) []byte {
-	if c.documents[d] != nil {
+func (c *compiler) document(d *declaration, at token) outline.Document {
+	if c.documents[d].Text != nil {
 		return c.documents[d]
 	}
 	root := c.policy(d, at)
@@ -44,8 +45,22 @@ func (c *compiler) document(d *declaration, at token) []byte {
 	}
 	checkLimits(0, len(text))
 	c.written += len(text)
-	c.documents[d] = text
-	return text
+	c.documents[d] = outline.Document{Name: d.qualified + ".xml", Text: text, Origins: c.appendOrigins(nil, root)}
+	return c.documents[d]
+}
+
+// from notes where an element was written.
+func (c *compiler) from(at token, element *etree.Element) *etree.Element {
+	c.origins[element] = outline.Origin{Place: outline.Place{File: at.file.name, Line: at.lineNumber(), Offset: at.offset}, Name: at.text}
+	return element
+}
+
+func (c *compiler) appendOrigins(origins []outline.Origin, element *etree.Element) []outline.Origin {
+	origins = append(origins, c.origins[element])
+	for child := range element.ChildElementsSeq() {
+		origins = c.appendOrigins(origins, child)
+	}
+	return origins
 }
 
 // measure returns an element's depth, and less than the bytes that it would take.
@@ -94,7 +109,7 @@ func (c *compiler) policy(d *declaration, at token) *etree.Element {
 	defer func() { c.open = c.open[:len(c.open)-1] }()
 	c.count(at)
 	if d.condition == nil {
-		return c.combination(d, d.uri, d.description, c.target(d))
+		return c.from(d.name, c.combination(d, d.uri, d.description, c.target(d)))
 	}
 	set := newPolicy("PolicySet", d.uri, combining.OnPermitApplySecondID, d.description)
 	set.AddChild(c.target(d))
@@ -103,7 +118,7 @@ func (c *compiler) policy(d *declaration, at token) *etree.Element {
 	xmltree.Add(guard, "Rule", "RuleId", d.qualified+".condition", "Effect", "Permit").AddChild(c.condition(d))
 	set.AddChild(guard)
 	set.AddChild(c.combination(d, d.uri+".body", "", xmltree.New("Target")))
-	return set
+	return c.from(d.name, set)
 }
 
 // combination generates a policy or set without its condition.
@@ -141,7 +156,7 @@ func (c *compiler) combination(d *declaration, id, description string, target *e
 
 func (c *compiler) rule(d *declaration) *etree.Element {
 	c.count(d.name)
-	element := describe(xmltree.New("Rule", "RuleId", d.uri, "Effect", d.effect), d.description)
+	element := c.from(d.name, describe(xmltree.New("Rule", "RuleId", d.uri, "Effect", d.effect), d.description))
 	if d.target != nil {
 		element.AddChild(c.target(d))
 	}

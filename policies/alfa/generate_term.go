@@ -28,7 +28,7 @@ func (c *compiler) term(s *scope, syntax expression) term {
 		category, dataType := c.attribute(d)
 		element := xmltree.New("AttributeDesignator", "AttributeId", d.uri, "Category", category,
 			"DataType", dataType, "MustBePresent", strconv.FormatBool(syntax.mustBePresent), "Issuer", syntax.issuer)
-		return term{element: element, typ: function.Type{Shape: function.Many, DataType: dataType}}
+		return term{element: c.from(syntax.token, element), typ: function.Type{Shape: function.Many, DataType: dataType}}
 	case *functionValueSyntax:
 		return functionValue(c.overloads(c.resolve(s, functionKind, syntax.token))[0])
 	case *callSyntax:
@@ -64,7 +64,7 @@ func (c *compiler) literal(s *scope, syntax *literalSyntax) term {
 	}
 	element := xmltree.New("AttributeValue", "DataType", dataType)
 	element.SetText(constant.Lexical())
-	return term{element, function.Type{DataType: dataType}, &constant}
+	return term{c.from(syntax.token, element), function.Type{DataType: dataType}, &constant}
 }
 
 func functionValue(f *function.Function) term {

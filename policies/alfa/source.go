@@ -2,6 +2,7 @@ package alfa
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -15,6 +16,7 @@ import (
 
 type file struct {
 	name, text string
+	breaks     []int // the offset of each line's end, once it is needed
 	// guessed says that the bytes were not Unicode and were read as Shift_JIS.
 	// A wrong guess is harmless in a comment, but not in a name or a string.
 	guessed bool
@@ -50,10 +52,22 @@ type position struct {
 	offset int
 }
 
+func (p position) lineNumber() int {
+	if f := p.file; f.breaks == nil {
+		for i, c := range []byte(f.text + "\n") {
+			if c == '\n' {
+				f.breaks = append(f.breaks, i)
+			}
+		}
+	}
+	before, _ := slices.BinarySearch(p.file.breaks, p.offset)
+	return before + 1
+}
+
 func (p position) line() (number int, before, after []rune) {
 	head := p.file.text[:p.offset]
 	tail, _, _ := strings.Cut(p.file.text[p.offset:], "\n")
-	return 1 + strings.Count(head, "\n"), []rune(head[strings.LastIndexByte(head, '\n')+1:]), []rune(tail)
+	return p.lineNumber(), []rune(head[strings.LastIndexByte(head, '\n')+1:]), []rune(tail)
 }
 
 func (p position) place() string {

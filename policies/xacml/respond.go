@@ -20,6 +20,9 @@ func (e *Engine) Respond(request []byte) ([]byte, error) {
 		return nil, err
 	}
 	parsed, err := format.Read(request)
+	if err == nil && len(parsed.Groups) == 0 {
+		err = errors.New("the request has no category; give it at least one, such as the subject, with its attributes")
+	}
 	if err != nil {
 		return format.Write([]message.Result{indeterminate(Status{StatusSyntaxError, err.Error()})})
 	}

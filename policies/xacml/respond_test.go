@@ -80,7 +80,9 @@ func TestMultipleDecisions(t *testing.T) {
 
 func TestAMissingAttributeIsNamed(t *testing.T) {
 	engine := fromALFA(t, annOnly)
-	for request, want := range map[string]string{`{"Request": {}}`: `"AttributeId": "name"`, `<Request NS/>`: `AttributeId="name"`} {
+	for request, want := range map[string]string{
+		`{"Request": {"Action": {}}}`: `"AttributeId": "name"`, `<Request NS><Attributes Category="c"/></Request>`: `AttributeId="name"`,
+	} {
 		if got, response := decisions(engine, request); got != "Indeterminate missing-attribute" || !strings.Contains(response, want) {
 			t.Errorf("got\n%s", response)
 		}
@@ -91,18 +93,21 @@ func TestMalformedRequestsGetASyntaxErrorWithItsCause(t *testing.T) {
 	engine := fromALFA(t, `policy p { apply firstApplicable rule { permit } }`)
 	attribute := func(members string) string { return `{"Request": {"Action": {"Attribute": {` + members + `}}}}` }
 	for request, want := range map[string]string{
-		`{}`:                              "no member",
-		`[]`:                              "a JSON array cannot stand",
-		`{"Request": {"Resorce": {}}}`:    "Resorce",
-		"{\"Request\":\n{,}}":             "line 2: malformed JSON",
-		"// a note\n{}":                   "line 1: malformed JSON",
-		`{"Request": {}} {}`:              "text follows",
-		`{"Request": {}, "request": {}}`:  "given twice",
-		`{"Request": {"Category": [{}]}}`: "lacks its CategoryId",
-		"{\"Request\": \"\x90\x94\"}":     "not UTF-8",
-		strings.Repeat("[", 100_000):      "nests deeper than the limit",
-		attribute(`"Value": 1`):           "lacks its AttributeId",
-		attribute(`"AttributeId": "a"`):   "lacks its Value",
+		`{}`:                           "no member",
+		`[]`:                           "a JSON array cannot stand",
+		`{"Request": {"Resorce": {}}}`: "Resorce",
+		"{\"Request\":\n{,}}":          "line 2: malformed JSON",
+		"// a note\n{}":                "line 1: malformed JSON",
+		`{"Request": {}}`:              "no category",
+		`{"Request": {"Category": [], "Action": []}}`: "no category",
+		`<Request NS/>`:                                                       "no category",
+		`{"Request": {}} {}`:                                                  "text follows",
+		`{"Request": {}, "request": {}}`:                                      "given twice",
+		`{"Request": {"Category": [{}]}}`:                                     "lacks its CategoryId",
+		"{\"Request\": \"\x90\x94\"}":                                         "not UTF-8",
+		strings.Repeat("[", 100_000):                                          "nests deeper than the limit",
+		attribute(`"Value": 1`):                                               "lacks its AttributeId",
+		attribute(`"AttributeId": "a"`):                                       "lacks its Value",
 		attribute(`"AttributeId": "a", "Value": [null]`):                      "null is not a value",
 		attribute(`"AttributeId": "a", "Value": 1.5, "DataType": "integer"`):  "not a valid integer",
 		attribute(`"AttributeId": "a", "Value": "x", "DataType": "datetime"`): "did you mean dateTime?",

@@ -11,6 +11,14 @@ const longestName = 200
 
 // Hint returns "; did you mean NAME?" for the nearest of the known names, or "" if none is near.
 func Hint(wrong string, known iter.Seq[string]) string {
+	if best := Nearest(wrong, known); best != "" {
+		return "; did you mean " + best + "?"
+	}
+	return ""
+}
+
+// Nearest returns the nearest of the known names, or "" if none is near.
+func Nearest(wrong string, known iter.Seq[string]) string {
 	typed := []rune(strings.ToLower(wrong))
 	if len(typed) > longestName {
 		return ""
@@ -25,10 +33,7 @@ func Hint(wrong string, known iter.Seq[string]) string {
 			best, least = name, d
 		}
 	}
-	if best == "" {
-		return ""
-	}
-	return "; did you mean " + best + "?"
+	return best
 }
 
 // distance counts insertions, deletions, replacements and swaps of neighbours.
