@@ -1,0 +1,180 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"kaban/policies/internal/logic"
+	"kaban/policies/internal/outline"
+)
+
+// anyRequest returns the policy's decision on a request of a new world, which is not yet settled.
+func (c *checker) anyRequest() *decision {
+	w := newWorld()
+	q := w.newQuestion(c.Parts.OnElements())
+	return decide(w.newRequest(q, c.anyInstance(w, q), map[string]*bag{}), c.tree)
+}
+
+func (c *checker) anyInstance(w *world, q *question) *instance {
+	return w.newInstance(q, c.workflows, c.lacksNets)
+}
+
+// checkEffects finds the rules that do nothing and the permits that do too much. It returns the denies that do something.
+func (c *checker) checkEffects() (denies []rule) {
+	d := c.anyRequest()
+	// Every decision on a file has a request with no path and no workflow. If that one gives the file whole, a mask on
+	// another is in vain. Rules on parts see each request's permit by itself, so with them it may not be.
+	var plain *decision
+	if !c.Parts.Any() && slices.ContainsFunc(c.rules, rule.masks) {
+		plain = decide(d.newRequest(d.question, c.anyInstance(d.world, d.question), map[string]*bag{}), c.tree)
+		d.Require(plain.onPath.Not())
+		d.Require(plain.instance.present.Not(), d.question.onNet)
+	}
+	d.settle()
+	stranger := d.stranger()
+	c.checkOpenByDefault(d, stranger)
+	// Of two rules that each make the other needless, only the later is reported: the earlier is judged without it.
+	idle := map[*outline.Node]bool{}
+	for _, r := range slices.Backward(c.rules) {
+		if c.ctx.Err() != nil {
+			c.undecided = append(c.undecided, r.Node)
+			continue
+		}
+		applies := d.applies(r)
+		otherwise, leaveOut := d.without(r)
+		matters := d.differ(d.answer(), otherwise)
+		leaveOutOfPlain, outdone := func() {}, logic.False
+		if plain != nil {
+			var plainOtherwise outcome
+			if plainOtherwise, leaveOutOfPlain = plain.without(r); r.masks() {
+				outdone = d.And(d.question.onFile, d.whole(plain.answer()), d.whole(plainOtherwise))
+			}
+		}
+		switch answer := c.ask(d.world, r.Node, d.real, applies, matters, outdone.Not()); {
+		case answer == logic.Undecided:
+		case answer == logic.Possible && r.Permits:
+			c.checkFinalMarking(d, r, true)
+			c.checkBounds(d, r, stranger, applies, matters)
+		case answer == logic.Possible:
+			c.checkFinalMarking(d, r, true)
+			denies = append(denies, r)
+		case c.ask(d.world, r.Node, d.real, applies) == logic.Impossible:
+			c.reportDead(d, r)
+		case r.isLastWord() && c.ask(d.world, r.Node, d.real, applies, d.answer().permit.Not()) != logic.Impossible:
+		case c.ask(d.world, r.Node, d.real, matters, outdone.Not()) == logic.Impossible: // an error in it changes nothing either
+			idle[r.Node] = true
+			c.reportIdle(d, r, matters, idle)
+			leaveOut()
+			leaveOutOfPlain()
+		}
+	}
+	slices.Reverse(denies)
+	return denies
+}
+
+func (c *checker) reportDead(d *decision, r rule) {
+	if slices.ContainsFunc(withAncestors(r.copies...), func(n *outline.Node) bool { return c.faulty[n.Place] }) || c.checkFinalMarking(d, r, false) {
+		return
+	}
+	cause, remedy := "no request fits both it and the policy around it", "Correct it or remove it. The page Policy of the manual says which requests have which attributes."
+	switch clash := c.clashIn(d, r); {
+	case len(clash) == 1:
+		cause = clash[0] + " holds in no request"
+	case len(clash) > 1:
+		cause = listed(clash, "and") + " never hold in the same request"
+		remedy += " Each request has one path and one action, so join alternatives with `or`."
+	}
+	if c.ask(d.world, r.Node, d.real, d.entered[r.Node], d.fit(r.Node).failed) == logic.Possible {
+		cause += "; where an attribute is absent it fails with an error instead"
+	}
+	c.report(NeverApplies, r.Node, r.Place, title(r.Node)+" can never apply: "+cause, remedy)
+}
+
+// clashIn returns as few of a dead rule's tests as cannot hold together, or nil if they alone are not the cause.
+func (c *checker) clashIn(d *decision, r rule) (clash []string) {
+	const most = 30
+	tests := r.tests()
+	impossible := func(tests []*outline.Expression) bool {
+		bits := []logic.Bit{d.real}
+		for _, test := range tests {
+			bits = append(bits, d.term(test).truth)
+		}
+		return d.Ask(c.ctx, bits...) == logic.Impossible
+	}
+	if len(tests) > most || !impossible(tests) {
+		return nil
+	}
+	for i := len(tests) - 1; i >= 0; i-- {
+		if fewer := slices.Delete(slices.Clone(tests), i, i+1); impossible(fewer) {
+			tests = fewer
+		}
+	}
+	for _, test := range tests {
+		clash = append(clash, "`"+test.String()+"`")
+	}
+	return clash
+}
+
+// checkFinalMarking reports a rule that would apply to files if only an instance that has ended still counted.
+func (c *checker) checkFinalMarking(d *decision, r rule, appliesToNets bool) (found bool) {
+	applies, onFiles := d.applies(r), d.question.onNet.Not()
+	if d.real == logic.True || !r.reads("workflowMarking", "workflowMatches") ||
+		c.ask(d.world, r.Node, applies, onFiles, d.real) != logic.Impossible || c.ask(d.world, r.Node, applies, onFiles) != logic.Possible {
+		return false
+	}
+	flow, scope := c.workflows[slices.IndexFunc(d.instance.ended, d.Holds)], ""
+	if appliesToNets {
+		scope = " to a file"
+	}
+	c.report(FinalMarking, r.Node, r.Place,
+		fmt.Sprintf("%s can never apply%s: it holds only after the last transition of the workflow `%s`, and by then the instance has ended", title(r.Node), scope, flow.Name),
+		fmt.Sprintf("Have the net keep its final marking: add `keeps marking` after `workflow %s` (%s:%d).", flow.Name, flow.source.Name, flow.Line()))
+	return true
+}
+
+// rival returns another rule with that effect which applies in the last example.
+func (c *checker) rival(d *decision, r rule, permits bool, idle map[*outline.Node]bool) *outline.Node {
+	for _, other := range c.rules {
+		if other.Node != r.Node && other.Permits == permits && !idle[other.Node] && d.Holds(d.applies(other)) {
+			return other.Node
+		}
+	}
+	return nil
+}
+
+const denyFirst = "Put the deny before the permits under firstApplicable, or have the policy or set that holds both apply denyOverrides."
+
+func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*outline.Node]bool) {
+	if c.faulty[r.Place] {
+		return
+	}
+	applies, permitted := d.applies(r), d.answer().permit
+	by := func(permits bool) string {
+		if other := c.rival(d, r, permits, idle); other != nil {
+			return ", as by " + placed(other)
+		}
+		return ""
+	}
+	possible := func(bits ...logic.Bit) bool { return d.Ask(c.ctx, append(bits, d.real, applies)...) == logic.Possible }
+	var cause, remedy string
+	switch {
+	case !r.Permits && possible(permitted):
+		cause, remedy = "it bans nobody, since a permit wins over it"+by(true), denyFirst
+	case !r.Permits:
+		cause, remedy = "all that it denies is refused without it", "Remove it, or correct it to fit what is permitted. Whatever no rule permits is refused."
+	case possible(matters):
+		cause = "whoever it gives a masked file gets that file whole by the request that has no path, and the best answer counts"
+		remedy = "Narrow the permit that gives the file whole, as by naming its subjectType."
+	case r.masks() && possible(d.whole(d.answer())):
+		cause, remedy = "it masks nothing, since the file is given whole"+by(true), "Narrow the permit that gives the file whole, or put the masked one before it."
+	case !r.masks() && possible(permitted, d.whole(d.answer()).Not()):
+		cause, remedy = "the file stays masked"+by(true), "Put it before the permits that mask, under firstApplicable or permitOverrides."
+	case possible(permitted):
+		cause, remedy = "what it permits is permitted without it"+by(true), "Remove it, or narrow the other rule if that one is too wide."
+	case possible():
+		cause, remedy = "all that it permits is still refused"+by(false), "Put it before the deny under firstApplicable, or make the exception in the deny itself."
+	default:
+		return // time has run out, which is reported
+	}
+	c.report(NoEffect, r.Node, r.Place, title(r.Node)+" never changes an answer: "+cause, remedy)
+}
