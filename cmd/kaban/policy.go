@@ -17,7 +17,7 @@ import (
 )
 
 func policyCommand() *cobra.Command {
-	return group("policy", "Write, try and publish policies", defaultCommand(), compileCommand(), evalCommand(), testCommand(),
+	return group("policy", "Write, try and publish policies", defaultCommand(), compileCommand(), evalCommand(), policyCheckCommand(), testCommand(),
 		explainCommand(), whoCommand(), diffCommand(), publishCommand(), policyHistoryCommand(), showCommand(), rollbackCommand())
 }
 

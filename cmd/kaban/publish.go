@@ -44,6 +44,7 @@ type published struct {
 
 func publish(cmd *cobra.Command, client *admin.Client, draft *admin.Draft) error {
 	warn(cmd, draft.Warnings)
+	warnOfFindings(cmd, client, draft)
 	if !isSet(cmd, "yes") {
 		changes, day, err := policyChanges(cmd, client, draft.Engine)
 		if err != nil {
