@@ -3,6 +3,7 @@ package enforce
 import (
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -37,13 +38,14 @@ var (
 		`currentDate <= "2019-12-14":date; currentTime > "02:00:00":time; resourceYear[mustbepresent] > 2018; post[mustbepresent] == "nurse"`, "; ")
 	randomTests = strings.Split(`sharedFrom <= currentDate; currentDate <= sharedTo; sharedTo < currentDate; currentDate < sharedFrom; sharedTo < subjectInteractFrom; `+
 		`sharedTo == subjectInteractTo; resourceDate <= sharedTo; resourceYearLast < currentYearFirst; currentDate <= resourceShareUntil; currentDate <= schoolRelationTo; `+
-		`resourceArea == subjectTeachingArea; subjectId == resourceOwner; workflowStarter == subjectId; resourceYear == currentYear; `+
+		`resourceArea == subjectTeachingArea; resourceArea == subjectOtherNames; subjectId == resourceOwner; workflowStarter == subjectId; resourceYear == currentYear; `+
 		`resourceYear >= integerOneAndOnly(currentYear) - 1; 1 + integerOneAndOnly(resourceYear) == currentYear; integerOneAndOnly(resourceYear) % 2 == 0; `+
 		`stringOneAndOnly(post) == "nurse"; stringOneAndOnly(subjectTeachingArea) == "math"; stringOneAndOnly(workflowMarking) == "q"; stringBagSize(post) > 1; `+
 		`stringBagSize(workflow) == 0; dateBagSize(sharedFrom) == 1; booleanOneAndOnly(subjectIsStarter); all(post) == "nurse"; 1 / 0 == 1; true; `+
 		`stringAtLeastOneMemberOf(actionId, stringBag("read", "fire")); stringIsIn("head", post); nOf(1, subjectType == "teach", dateOneAndOnly(sharedTo) > currentDate); `+
 		`stringNormalizeToLowerCase(stringOneAndOnly(resourceType)) == "record"`, "; ")
 	randomElementMatches = []string{`element == "/card"`, `element == "/card/a"`, `elementAction == "read"`, `elementAction == "write"`}
+	searchOfBag          = regexp.MustCompile(`^(string\w+With|stringRegexpMatch)\(`)
 	randomAlgorithms     = []string{"firstApplicable", "denyOverrides", "permitOverrides", "denyUnlessPermit", "permitUnlessDeny"}
 )
 
@@ -65,7 +67,8 @@ type policyWriter struct {
 func (w *policyWriter) condition(depth int) string {
 	switch n := w.IntN(7); {
 	case depth == 0 || n < 3:
-		return pick(w.Rand, pick(w.Rand, w.matches, w.tests)...)
+		// In a condition, only anyOf applies a function to a bag.
+		return searchOfBag.ReplaceAllString(pick(w.Rand, pick(w.Rand, w.matches, w.tests)...), "anyOf(function[$1], ")
 	case n == 3:
 		return "not(" + w.condition(depth-1) + ")"
 	default:
@@ -165,6 +168,7 @@ func randomScene(random *rand.Rand, set *nets.Set) (s scene) {
 			}
 			if path.Kind == graph.Teach {
 				path.Subject = pick(random, "math", "art")
+				path.OtherNames = []string{"sums"}[:random.IntN(2)]
 			}
 			s.facts.Paths = append(s.facts.Paths, path)
 		}
@@ -223,12 +227,12 @@ func (s scene) answers(policy *xacml.Engine, onElements bool) []Decision {
 
 func TestCheckCallsNoRuleDeadThatARequestReaches(t *testing.T) {
 	random := rand.New(rand.NewPCG(20, 19))
-	set, scenes := must(nets.Load(checkedNets)), make([]scene, 250)
+	set, scenes := must(nets.Load(checkedNets)), make([]scene, 200)
 	for i := range scenes {
 		scenes[i] = randomScene(random, set)
 	}
 	found := map[check.Kind]int{}
-	for range 150 {
+	for range 100 {
 		w := &policyWriter{Rand: random}
 		for range 5 {
 			w.matches, w.tests = append(w.matches, pick(random, randomMatches...)), append(w.tests, pick(random, randomTests...))

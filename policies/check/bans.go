@@ -26,7 +26,7 @@ func (c *checker) checkBans(denies []rule) {
 // checkOutranked finds a ban on certain people that some permit wins over. Before
 // a deny that names nobody, a permit is the usual way to write an exception.
 func (c *checker) checkOutranked(d *decision, r rule) (found bool) {
-	if !r.namesPeople() || c.ask(d.world, r.Node, d.real, d.applies(r), d.question.onElement.Not(), d.answer().permit) != logic.Possible {
+	if !r.namesPeople() || c.ask(d.world, r.Node, given(d.real, d.applies(r), d.question.onElement.Not()), d.answer().permit) != logic.Possible {
 		return false
 	}
 	winner := "a permit"
@@ -40,14 +40,14 @@ func (c *checker) checkOutranked(d *decision, r rule) (found bool) {
 // checkOtherRequest finds a request that permits in the same decision as one that the rule denies.
 func (c *checker) checkOtherRequest(d, other *decision, when logic.Bit, r rule) (found bool) {
 	open := d.And(d.applies(r), other.applies(r).Not())
-	for open != logic.False && c.ask(d.world, r.Node, open, when, d.real, other.real, other.answer().permit) == logic.Possible {
+	for open != logic.False && c.ask(d.world, r.Node, given(open, when, d.real, other.real), other.answer().permit) == logic.Possible {
 		request, alike := other.describe()
 		message := fmt.Sprintf("%s leaves its ban open: each path is a request of its own and any Permit permits, and %s may still %s", title(r.Node), request, d.action())
 		if permit := c.rival(other, r, true, nil); permit != nil {
 			message += ", by " + placed(permit)
 		}
 		// A deny of every kind of path that is not current, say, is about paths and bans no one.
-		if r.namesUser() || c.ask(d.world, r.Node, other.applies(r), alike, when, other.real) == logic.Impossible {
+		if r.namesUser() || c.ask(d.world, r.Node, given(other.applies(r), alike, when, other.real)) == logic.Impossible {
 			c.report(OpenBan, r.Node, r.Place, message,
 				"To ban someone, test only the user, the student, the file and the action: not subjectType, a path's dates or a workflow."+ifMeant(OpenBan))
 			return true

@@ -24,11 +24,18 @@ const current = "`sharedFrom <= currentDate && currentDate <= sharedTo`"
 // looks at those dates at all is taken to mean what it says, as the rule for former teachers does.
 func (c *checker) checkBounds(d *decision, r rule, stranger, applies, matters logic.Bit) {
 	opens := func(when logic.Bit) bool {
-		return c.ask(d.world, r.Node, d.real, applies, when, d.answer().permit, matters) == logic.Possible
+		return c.ask(d.world, r.Node, given(d.real, applies, when), d.answer().permit, matters) == logic.Possible
 	}
 	if opens(stranger) {
 		c.report(NoRelation, r.Node, r.Place, title(r.Node)+" asks for no relation to the student, so it holds for whoever fits it at every school, and for ever",
 			"Add a relation and its dates, as `subjectType == \"staff\"` with the condition "+current+"."+ifMeant(NoRelation))
+		return
+	}
+	if opens(d.unrelated()) { // it names both the user and the student
+		if !r.reads("currentDate", "currentDateTime", "currentYear", "workflow", "workflowMarking", "workflowMatches") {
+			c.report(NoDates, r.Node, r.Place, title(r.Node)+" lacks dates, so it holds for ever, with no relation that could end it",
+				"Give it a last day, with a condition such as `currentDate <= \"2030-03-31\":date`."+ifMeant(NoDates))
+		}
 		return
 	}
 	own := d.And(d.question.onElement.Not(), d.instance.starter.Not())
@@ -44,7 +51,6 @@ func (c *checker) checkBounds(d *decision, r rule, stranger, applies, matters lo
 		{[]string{"schoolRelationTo"}, d.And(byPost, d.before("schoolRelationTo", "currentDate")), "still holds after the teacher has left that school", currentPost},
 		{[]string{"schoolRelationFrom"}, d.And(byPost, d.before("currentDate", "schoolRelationFrom")), "holds before the teacher joins that school", currentPost},
 		{[]string{"resourceShareUntil"}, d.And(own, d.question.offered, d.before("resourceShareUntil", "currentDate"), logic.Of(r.reads("resourceShare"))), "still holds after the share's last day", "`currentDate <= resourceShareUntil`"},
-		{[]string{"currentDate", "currentDateTime", "currentYear", "workflow", "workflowMarking", "workflowMatches"}, d.unrelated(), "holds for ever, with no relation that could end it", "of a last day, as `currentDate <= \"2030-03-31\":date`"},
 	} {
 		if !r.reads(bound.dates...) && opens(bound.outside) {
 			c.report(NoDates, r.Node, r.Place, title(r.Node)+" lacks dates, so it "+bound.fault, "Add the condition "+bound.addition+"."+ifMeant(NoDates))
@@ -63,7 +69,7 @@ func (c *checker) checkOpenByDefault(d *decision, stranger logic.Bit) {
 		for _, r := range c.rules {
 			byRule = d.Or(byRule, d.And(logic.Of(r.Permits), d.applies(r)))
 		}
-		if c.ask(d.world, n, d.real, stranger, d.entered[n], d.of(n).permit, d.answer().permit, byRule.Not()) == logic.Possible {
+		if c.ask(d.world, n, given(d.real, stranger, d.entered[n]), d.of(n).permit, d.answer().permit, byRule.Not()) == logic.Possible {
 			c.report(NoRelation, n, n.Place, title(n)+" applies permitUnlessDeny, so it permits all that it does not deny, even with no relation to the student",
 				"Apply denyOverrides, which permits only what a rule permits."+ifMeant(NoRelation))
 		}

@@ -68,6 +68,7 @@ type checker struct {
 	policies.Attachments
 	sources []xacml.Source
 	roster  *Roster
+	usual   usual
 	tree    *outline.Tree
 	// rules has the copies of each written rule together, in the order of the text.
 	rules     []rule
@@ -88,18 +89,20 @@ func Policy(ctx context.Context, sources []xacml.Source, attached policies.Attac
 	if err != nil {
 		return nil, err
 	}
+	usual, err := readUsual()
+	if err != nil {
+		return nil, err
+	}
 	bounded, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	c := &checker{
-		ctx: bounded, Attachments: attached, sources: sources, roster: roster, tree: tree, rules: rulesOf(tree),
+		ctx: bounded, Attachments: attached, sources: sources, roster: roster, usual: usual, tree: tree, rules: rulesOf(tree),
 		findings: []Finding{}, faulty: map[outline.Place]bool{},
 	}
 	c.exploreWorkflows()
-	if err := c.checkValues(); err != nil {
-		return nil, err
-	}
+	c.checkValues()
 	c.checkSharing()
-	c.checkCreators()
+	c.checkSchemas()
 	c.checkBans(c.checkEffects())
 	if len(c.undecided) > 0 {
 		first := c.undecided[0]
@@ -132,14 +135,17 @@ func ifMeant(kind Kind) string {
 	return fmt.Sprintf(" If it is meant, write `// check: accept %s` above it, or those words in its XACML Description.", kind)
 }
 
-// ask notes the rule about which a question was left undecided.
-func (c *checker) ask(w *world, about *outline.Node, bits ...logic.Bit) logic.Answer {
-	answer := w.Ask(c.ctx, bits...)
+// ask notes the rule about which a question was left undecided. own are
+// statements about the request and that rule, and whole are about the whole policy.
+func (c *checker) ask(w *world, about *outline.Node, own []logic.Bit, whole ...logic.Bit) logic.Answer {
+	answer := w.AskInTwo(c.ctx, own, whole...)
 	if answer == logic.Undecided && !slices.Contains(c.undecided, about) {
 		c.undecided = append(c.undecided, about)
 	}
 	return answer
 }
+
+func given(bits ...logic.Bit) []logic.Bit { return bits }
 
 func title(n *outline.Node) string {
 	if n.IsRule {

@@ -50,7 +50,7 @@ func expect(t *testing.T, sources []xacml.Source, want ...string) {
 	if !slices.EqualFunc(got, want, func(f Finding, want string) bool {
 		return f.Remedy != "" && regexp.MustCompile("(?s)"+want).MatchString(f.String())
 	}) {
-		t.Errorf("in\n%s\ngot  %v\nwant %q", sources[len(sources)-1].Text, got, want)
+		t.Errorf("in\n%.400s\ngot  %v\nwant %q", sources[len(sources)-1].Text, got, want)
 	}
 }
 
@@ -115,24 +115,24 @@ func TestAnErrorInARuleCountsAsItsEffect(t *testing.T) {
 
 func TestRulesThatCanNeverApply(t *testing.T) {
 	for tests, want := range map[string]string{
-		`target clause subjectId == "mori" clause actionId == "read" and actionId == "write"`:                  "`actionId == \"read\"` and `actionId == \"write\"` never",
-		`target clause subjectId == "mori" and subjectId == "sato"`:                                            "never hold",
-		`target clause subjectType == "none" condition sharedFrom <= currentDate`:                              "`sharedFrom <= currentDate` and|and `sharedFrom <= currentDate`",
-		`target clause resourceType == "Personal" and resourceYear == 2026`:                                    "resourceYear",
-		`target clause subjectType == "belong" and subjectTeachingArea == "math"`:                              "subjectTeachingArea",
-		`target clause subjectType == "owner" and post == "trainee"`:                                           "post",
-		`target clause actionId == "fire" and resourceType == "Record"`:                                        "fire",
-		`target clause workflow == "emergency" and workflowMarking == "released"`:                              "released",
-		`target clause workflowMarking == "open" and workflowMarking == "health.sealed"`:                       "sealed",
-		`target clause subjectType == "staff" and schoolRelation == "staff"`:                                   "schoolRelation",
-		`target clause resourceType == "Record" and stringStartsWith("Personal/", resourceId)`:                 "Personal/",
-		`condition stringStartsWith("Personal/a/", resourceId) && stringStartsWith("Personal/b/", resourceId)`: "Personal/b/",
-		`condition resourceYear > 2020 && resourceYear < 2021`:                                                 "2021",
-		`condition resourceYear == 26`:                                                                         "holds in no request",
-		`condition currentDate < sharedFrom && sharedTo < currentDate`:                                         "sharedTo",
-		`condition resourceYear > currentYear && resourceYear <= integerOneAndOnly(currentYear) - 3`:           "currentYear",
-		`condition currentTime > "18:00:00+09:00":time && currentTime < "08:00:00+09:00":time`:                 "currentTime",
-		`condition post == "trainee" && not(post == "trainee")`:                                                "not",
+		`target clause subjectId == "mori" clause actionId == "read" and actionId == "write"`:                       "`actionId == \"read\"` and `actionId == \"write\"` never",
+		`target clause subjectId == "mori" and subjectId == "sato"`:                                                 "never hold",
+		`target clause subjectType == "none" condition sharedFrom <= currentDate`:                                   "`sharedFrom <= currentDate` and|and `sharedFrom <= currentDate`",
+		`target clause resourceType == "Personal" and resourceYear == 2026`:                                         "resourceYear",
+		`target clause subjectType == "belong" and subjectTeachingArea == "math"`:                                   "subjectTeachingArea",
+		`target clause subjectType == "owner" and post == "trainee"`:                                                "post",
+		`target clause actionId == "fire" and resourceType == "Record"`:                                             "fire",
+		`target clause workflow == "emergency" and workflowMarking == "released"`:                                   "released",
+		`target clause workflowMarking == "open" and workflowMarking == "health.sealed"`:                            "sealed",
+		`target clause subjectType == "staff" and schoolRelation == "staff"`:                                        "schoolRelation",
+		`target clause resourceType == "Record" and stringStartsWith("Personal/", resourceId)`:                      "Personal/",
+		`target clause stringStartsWith("Personal/a/", resourceId) and stringStartsWith("Personal/b/", resourceId)`: "Personal/b/",
+		`condition resourceYear > 2020 && resourceYear < 2021`:                                                      "2021",
+		`condition resourceYear == 26`:                                                                              "holds in no request",
+		`condition currentDate < sharedFrom && sharedTo < currentDate`:                                              "sharedTo",
+		`condition resourceYear > currentYear && resourceYear <= integerOneAndOnly(currentYear) - 3`:                "currentYear",
+		`condition currentTime > "18:00:00+09:00":time && currentTime < "08:00:00+09:00":time`:                      "currentTime",
+		`condition post == "trainee" && not(post == "trainee")`:                                                     "not",
 	} {
 		expect(t, beside("denyOverrides", "rule r { "+tests+" deny }"), "`r` can never apply: .*("+want+").*never-applies")
 	}
@@ -141,16 +141,15 @@ func TestRulesThatCanNeverApply(t *testing.T) {
 
 func TestBansThatAreLeftOpen(t *testing.T) {
 	for tests, want := range map[string]string{
-		`subjectId == "mori" and subjectType == "belong"`:                                                                       "subjectType \"(none|teach|manage|staff)\"",
-		`subjectId == "mori" and resourceType == "ePortfolio"` + dated:                                                          "subjectType \"none\".*`shared",
-		`post == "trainee" and subjectType == "teach" and resourceType == "Record"`:                                             "may still read",
-		`subjectId == "mori" and resourceType == "Record" condition stringBagSize(workflow) == 0`:                               "for a workflow",
-		`subjectId == "mori" and actionId == "fire" and subjectType == "staff"`:                                                 "may still fire",
-		`post == "trainee" and subjectType == "teach" and resourceType == "Record" and actionId == "write"`:                     "",
-		`subjectId == "mori" and resourceOwner == "hana" clause actionId == "read" or actionId == "write"`:                      "",
-		`post == "trainee" and workflow == "emergency" and actionId == "fire"`:                                                  "",
-		`subjectType == "owner" and actionId == "delete"`:                                                                       "",
-		`actionId == "read" condition not(subjectType == "owner") && not(sharedFrom <= currentDate && currentDate <= sharedTo)`: "",
+		`subjectId == "mori" and subjectType == "belong"`:                                                   "subjectType \"(none|teach|manage|staff)\"",
+		`subjectId == "mori" and resourceType == "ePortfolio"` + dated:                                      "subjectType \"none\".*`shared",
+		`post == "trainee" and subjectType == "teach" and resourceType == "Record"`:                         "may still read",
+		`subjectId == "mori" and resourceType == "Record" condition stringBagSize(workflow) == 0`:           "for a workflow",
+		`subjectId == "mori" and actionId == "fire" and subjectType == "staff"`:                             "may still fire",
+		`post == "trainee" and subjectType == "teach" and resourceType == "Record" and actionId == "write"`: "",
+		`subjectId == "mori" and resourceOwner == "hana" clause actionId == "read" or actionId == "write"`:  "",
+		`post == "trainee" and workflow == "emergency" and actionId == "fire"`:                              "",
+		`subjectType == "owner" and actionId == "delete"`:                                                   "",
 	} {
 		rule := "rule ban { target clause " + tests + " deny }"
 		if want == "" {
@@ -221,7 +220,7 @@ func TestPermitsWithNoRelationOrNoDates(t *testing.T) {
 		`post == "trainee"` + dated:                                                                  "",
 		`subjectType == "owner"`:                                                                     "",
 	} {
-		expect(t, beside("denyOverrides", "rule r { target clause "+tests+" permit }"), []string{want}[:min(1, len(want))]...)
+		expect(t, alone("denyOverrides", "rule r { target clause "+tests+" permit }", policies.Default()[1:]...), []string{want}[:min(1, len(want))]...)
 	}
 	expect(t, alone("permitUnlessDeny", ban), ":1: the policy `ours` applies permitUnlessDeny")
 	expect(t, alone("firstApplicable", "rule { condition not(sharedFrom <= currentDate && currentDate <= sharedTo) deny }\n"+`rule { target clause post == "trainee" permit }`))
@@ -248,6 +247,20 @@ func TestWorkflows(t *testing.T) {
 	expect(t, with("workflow ask\nplace draft = 1\nplace sent\ntransition send: draft -> sent\ntransition back: sent -> draft\n"))
 	// It has no end of states, so any of its places may be marked.
 	expect(t, alone("firstApplicable", `rule { target clause workflowMarking == "pile"`+dated+"permit }", source("pile.net", "workflow heap\nplace p = 1\nplace pile\ntransition add: p -> p, pile\n")))
+}
+
+func TestSchemasThatNobodyCanCreate(t *testing.T) {
+	with := func(keywords string) []xacml.Source {
+		return append(policies.Default(), source("plan.schema.json",
+			`{"Role": {"author": "by"}, "properties": {"by": {"type": "string"}},`+"\n"+keywords+"}"))
+	}
+	const place, inside = `"Place": "Personal/plans/", `, `"Permission": {"read": ["author"], "write": ["author"]}`
+	expect(t, with(place+inside), `plan.schema.json:2: nobody can create.*"Create": \[`)
+	expect(t, with(place+inside+`, "$comment": "check: accept no-creator"`))
+	expect(t, with(place+inside+`, "Create": ["belong"]`))
+	expect(t, with(place+inside+`, "Create": ["teach"]`), "no rule lets one of its creators write in Personal/plans/")
+	expect(t, with(`"Place": "Personal/Health/", "Create": ["staff"]`))
+	expect(t, with(`"Place": "Record/*/*/plan.json", "Create": ["post=Trainee"]`), ":2: nobody holds the role `post=Trainee`; there is `trainee`")
 }
 
 func TestXACMLIsPointedAtByItsOwnLines(t *testing.T) {

@@ -133,3 +133,11 @@ func (d *decision) applies(r rule) (some logic.Bit) {
 	}
 	return some
 }
+
+// tried is the statement that a rule by itself is not NotApplicable. Elsewhere it can change nothing.
+func (d *decision) tried(r rule) (some logic.Bit) {
+	for _, n := range r.copies {
+		some = d.Or(some, d.fit(n).truth, d.fit(n).failed)
+	}
+	return some
+}

@@ -26,7 +26,7 @@ func (c *checker) checkEffects() (denies []rule) {
 	// another is in vain. Rules on parts see each request's permit by itself, so with them it may not be.
 	var plain *decision
 	if !c.Parts.Any() && slices.ContainsFunc(c.rules, rule.masks) {
-		plain = decide(d.newRequest(d.question, c.anyInstance(d.world, d.question), map[string]*bag{}), c.tree)
+		plain = decide(d.newRequest(d.respelt(d.question), c.anyInstance(d.world, d.question), map[string]*bag{}), c.tree)
 		d.Require(plain.onPath.Not())
 		d.Require(plain.instance.present.Not(), d.question.onNet)
 	}
@@ -50,7 +50,7 @@ func (c *checker) checkEffects() (denies []rule) {
 				outdone = d.And(d.question.onFile, d.whole(plain.answer()), d.whole(plainOtherwise))
 			}
 		}
-		switch answer := c.ask(d.world, r.Node, d.real, applies, matters, outdone.Not()); {
+		switch answer := c.ask(d.world, r.Node, given(d.real, applies), matters, outdone.Not()); {
 		case answer == logic.Undecided:
 		case answer == logic.Possible && r.Permits:
 			c.checkFinalMarking(d, r, true)
@@ -58,10 +58,10 @@ func (c *checker) checkEffects() (denies []rule) {
 		case answer == logic.Possible:
 			c.checkFinalMarking(d, r, true)
 			denies = append(denies, r)
-		case c.ask(d.world, r.Node, d.real, applies) == logic.Impossible:
+		case c.ask(d.world, r.Node, given(d.real, applies)) == logic.Impossible:
 			c.reportDead(d, r)
-		case r.isLastWord() && c.ask(d.world, r.Node, d.real, applies, d.answer().permit.Not()) != logic.Impossible:
-		case c.ask(d.world, r.Node, d.real, matters, outdone.Not()) == logic.Impossible: // an error in it changes nothing either
+		case r.isLastWord() && c.ask(d.world, r.Node, given(d.real, applies), d.answer().permit.Not()) != logic.Impossible:
+		case c.ask(d.world, r.Node, given(d.real, d.tried(r)), matters, outdone.Not()) == logic.Impossible: // an error in it changes nothing either
 			idle[r.Node] = true
 			c.reportIdle(d, r, matters, idle)
 			leaveOut()
@@ -84,7 +84,7 @@ func (c *checker) reportDead(d *decision, r rule) {
 		cause = listed(clash, "and") + " never hold in the same request"
 		remedy += " Each request has one path and one action, so join alternatives with `or`."
 	}
-	if c.ask(d.world, r.Node, d.real, d.entered[r.Node], d.fit(r.Node).failed) == logic.Possible {
+	if c.ask(d.world, r.Node, given(d.real, d.entered[r.Node], d.fit(r.Node).failed)) == logic.Possible {
 		cause += "; where an attribute is absent it fails with an error instead"
 	}
 	c.report(NeverApplies, r.Node, r.Place, title(r.Node)+" can never apply: "+cause, remedy)
@@ -99,7 +99,7 @@ func (c *checker) clashIn(d *decision, r rule) (clash []string) {
 		for _, test := range tests {
 			bits = append(bits, d.term(test).truth)
 		}
-		return d.Ask(c.ctx, bits...) == logic.Impossible
+		return d.AskInTwo(c.ctx, bits) == logic.Impossible
 	}
 	if len(tests) > most || !impossible(tests) {
 		return nil
@@ -119,7 +119,7 @@ func (c *checker) clashIn(d *decision, r rule) (clash []string) {
 func (c *checker) checkFinalMarking(d *decision, r rule, appliesToNets bool) (found bool) {
 	applies, onFiles := d.applies(r), d.question.onNet.Not()
 	if d.real == logic.True || !r.reads("workflowMarking", "workflowMatches") ||
-		c.ask(d.world, r.Node, applies, onFiles, d.real) != logic.Impossible || c.ask(d.world, r.Node, applies, onFiles) != logic.Possible {
+		c.ask(d.world, r.Node, given(applies, onFiles, d.real)) != logic.Impossible || c.ask(d.world, r.Node, given(applies, onFiles)) != logic.Possible {
 		return false
 	}
 	flow, scope := c.workflows[slices.IndexFunc(d.instance.ended, d.Holds)], ""
@@ -155,7 +155,9 @@ func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*o
 		}
 		return ""
 	}
-	possible := func(bits ...logic.Bit) bool { return d.Ask(c.ctx, append(bits, d.real, applies)...) == logic.Possible }
+	possible := func(bits ...logic.Bit) bool {
+		return d.AskInTwo(c.ctx, given(d.real, applies), bits...) == logic.Possible
+	}
 	var cause, remedy string
 	switch {
 	case !r.Permits && possible(permitted):

@@ -29,8 +29,7 @@ func (w *world) newQuestion(hasElements bool) *question {
 
 	types := w.oneOf(q.onNet.Not(), resourceTypes...)
 	w.put(types, value.NewString(""), q.onNet)
-	path, isRecord := w.text(logic.True), w.has(types, "Record")
-	path.prefixes, path.types = map[string]logic.Bit{}, types
+	path, isRecord := w.path(types), w.has(types, "Record")
 	w.Require(w.has(action, "audit").Not(), w.has(path, "ePortfolio/"))
 
 	q.bags = map[string]*bag{
@@ -48,6 +47,14 @@ func (w *world) newQuestion(hasElements bool) *question {
 	w.Require(w.And(w.AtMost(year, logic.Zero, 9999), w.AtMost(logic.Zero, year, -1000)))
 	w.Require(w.Differ(q.byOwner, w.equal(q.bags["subjectId"], q.bags["resourceOwner"])).Not())
 	return q
+}
+
+// respelt returns the question with another path and subject. A permit must hold for each way of spelling them.
+func (w *world) respelt(q *question) *question {
+	other := *q
+	other.bags = maps.Clone(q.bags)
+	other.bags["resourceId"], other.bags["resourceArea"] = w.path(q.bags["resourceType"]), w.text(q.bags["resourceArea"].present)
+	return &other
 }
 
 func (w *world) addOrdered(bags map[string]*bag, present logic.Bit, names string) {

@@ -8,7 +8,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"kaban/policies"
 	"kaban/policies/internal/function"
 	"kaban/policies/internal/outline"
 	"kaban/policies/internal/suggest"
@@ -59,27 +58,14 @@ func eachExpression(tree *outline.Tree, visit func(*outline.Node, *outline.Expre
 }
 
 // checkValues finds the attributes and the strings that no request has.
-func (c *checker) checkValues() error {
-	standard, err := policies.Outline(policies.Default())
-	if err != nil {
-		return err
-	}
-	// A school may well have no nurse yet.
-	usualRoles := map[string][]string{}
-	eachExpression(standard, func(_ *outline.Node, e *outline.Expression) {
-		for _, m := range mentionsIn(e) {
-			if group, isRole := strings.CutPrefix(m.attribute.ID, rolePrefix); isRole {
-				usualRoles[group] = append(usualRoles[group], m.Value.Text())
-			}
-		}
-	})
+func (c *checker) checkValues() {
 	eachExpression(c.tree, func(n *outline.Node, e *outline.Expression) {
 		if e.Attribute != nil {
 			c.checkAttribute(n, e)
 		}
 		for _, m := range mentionsIn(e) {
 			if group, isRole := strings.CutPrefix(m.attribute.ID, rolePrefix); isRole {
-				c.checkRole(n, m, group, usualRoles)
+				c.checkRole(n, m, group)
 			} else if m.attribute.Name() == "resourceId" {
 				c.checkPath(n, m)
 			} else {
@@ -88,7 +74,6 @@ func (c *checker) checkValues() error {
 			}
 		}
 	})
-	return nil
 }
 
 func (c *checker) reportImpossible(n *outline.Node, at outline.Place, message, remedy string) {
@@ -183,51 +168,4 @@ func (c *checker) checkWord(n *outline.Node, m mention) {
 		remedy += " Nobody fires a transition that has `after`, or one of an object that fires only `with` another."
 	}
 	c.reportImpossible(n, m.Place, fmt.Sprintf("%s is never %q%s", name, text, thereIs(text, known)), remedy)
-}
-
-// checkName is for the attributes whose values the roster gives.
-func (c *checker) checkName(n *outline.Node, m mention) {
-	if c.roster == nil {
-		return
-	}
-	switch m.attribute.Name() {
-	case "subjectId", "workflowStarter":
-		c.checkListed(n, m, "user", slices.Concat(c.roster.Teachers, c.roster.Students), "Write the id exactly as the roster has it, not a name or a sign-in name.")
-	case "resourceOwner":
-		c.checkListed(n, m, "student", c.roster.Students, "Write the student's id exactly as the roster has it.")
-	case "workflowSchool":
-		c.checkListed(n, m, "school", c.roster.Schools, "Write the school's id exactly as the roster has it.")
-	case "subjectTeachingArea", "subjectOtherNames", "resourceArea":
-		c.checkListed(n, m, "subject", c.roster.Subjects, "Write the subject exactly as the roster has it.")
-	}
-}
-
-func (c *checker) checkListed(n *outline.Node, m mention, what string, known []string, remedy string) {
-	if text := m.Value.Text(); m.lacks(known) {
-		c.report(NotInRoster, n, m.Place, fmt.Sprintf("in %s, there is no %s `%s`%s", title(n), what, text, thereIs(text, known)),
-			remedy+" `kaban roster export` writes the roster out."+ifMeant(NotInRoster))
-	}
-}
-
-func (c *checker) checkRole(n *outline.Node, m mention, group string, usual map[string][]string) {
-	if c.roster == nil {
-		return
-	}
-	known := slices.Concat(c.roster.Roles[group], usual[group])
-	if !m.lacks(known) {
-		return
-	}
-	text := m.Value.Text()
-	hint := thereIs(text, known)
-	groups := slices.Concat(slices.Sorted(maps.Keys(c.roster.Roles)), slices.Sorted(maps.Keys(usual)))
-	for _, other := range groups {
-		if slices.Contains(c.roster.Roles[other], text) || slices.Contains(usual[other], text) {
-			hint = "; there is `" + other + "=" + text + "`"
-		}
-	}
-	if near := thereIs(group, groups); len(known) == 0 && hint == "" {
-		hint = ", or any other of the group `" + group + "`" + near
-	}
-	c.report(NotInRoster, n, m.Place, fmt.Sprintf("in %s, nobody holds the role `%s=%s`%s", title(n), group, text, hint),
-		"Write the role exactly as the roster has it, or give it to someone there."+ifMeant(NotInRoster))
 }

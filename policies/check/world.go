@@ -90,6 +90,12 @@ func (w *world) texts(present logic.Bit) *bag {
 	return b
 }
 
+func (w *world) path(types *bag) *bag {
+	b := w.text(logic.True)
+	b.prefixes, b.types = map[string]logic.Bit{}, types
+	return b
+}
+
 func (w *world) ordered(present logic.Bit) *bag {
 	b := w.text(present)
 	b.number = w.Number()

@@ -2,7 +2,10 @@
 // nots over unknown truths and comparisons of whole numbers. It knows nothing of policies.
 package logic
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // Bit is a statement. The zero value is False.
 type Bit int32
@@ -33,9 +36,9 @@ type Circuit struct {
 	facts  [][]Bit
 	orders orders
 
-	solver *solver
-	asked  int
-	found  map[Bit]bool // what Holds has worked out since the last answer
+	// small is for the first part of AskInTwo. last has the latest example.
+	small, whole, last *solver
+	found              []int8 // by gate, what Holds has worked out of that example: 1 or -1
 }
 
 // New returns an empty circuit.
@@ -104,16 +107,29 @@ const (
 const questionsPerSolver = 100
 
 // Ask says whether bits can all hold, given the facts.
-func (c *Circuit) Ask(ctx context.Context, bits ...Bit) Answer {
-	if c.asked%questionsPerSolver == 0 {
-		c.solver = newSolver(c)
+func (c *Circuit) Ask(ctx context.Context, bits ...Bit) Answer { return c.askOf(ctx, &c.whole, bits) }
+
+// AskInTwo is Ask for small statements and large ones. It is far quicker where the
+// small ones are impossible, or the first example of them happens to suit the large.
+func (c *Circuit) AskInTwo(ctx context.Context, small []Bit, large ...Bit) Answer {
+	answer := c.askOf(ctx, &c.small, small)
+	if answer == Possible && slices.ContainsFunc(large, func(b Bit) bool { return !c.Holds(b) }) {
+		return c.Ask(ctx, slices.Concat(small, large)...)
 	}
-	c.asked, c.found = c.asked+1, map[Bit]bool{}
+	return answer
+}
+
+func (c *Circuit) askOf(ctx context.Context, kept **solver, bits []Bit) Answer {
+	if *kept == nil || (*kept).asked == questionsPerSolver {
+		*kept = newSolver(c)
+	}
+	c.last, c.found = *kept, c.found[:0]
+	c.last.asked++
 	for ctx.Err() == nil {
-		if answer := c.solver.solve(ctx, bits); answer != Possible {
+		if answer := c.last.solve(ctx, bits); answer != Possible {
 			return answer
 		}
-		cycle := c.orders.contradiction(c.solver.isTrue)
+		cycle := c.orders.contradiction(c.last.isTrue)
 		if cycle == nil {
 			return Possible
 		}
@@ -127,14 +143,15 @@ func (c *Circuit) Holds(b Bit) bool {
 	if b&1 == 1 {
 		return !c.Holds(b.Not())
 	}
-	inputs := c.gates[b.gate()]
+	gate := b.gate()
+	inputs := c.gates[gate]
 	if inputs[0] == False {
-		return c.solver.isTrue(b)
+		return c.last.isTrue(b)
 	}
-	holds, known := c.found[b]
-	if !known {
-		holds = c.Holds(inputs[0]) && c.Holds(inputs[1])
-		c.found[b] = holds
+	if c.found = append(c.found, make([]int8, len(c.gates)-len(c.found))...); c.found[gate] == 0 {
+		if c.found[gate] = -1; c.Holds(inputs[0]) && c.Holds(inputs[1]) {
+			c.found[gate] = 1
+		}
 	}
-	return holds
+	return c.found[gate] == 1
 }

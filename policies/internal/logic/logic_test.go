@@ -45,7 +45,7 @@ func TestAnswersAgreeWithTryingEverything(t *testing.T) {
 		}
 		for range 250 {
 			a, b, values, some := both()
-			answer := c.Ask(t.Context(), a, b)
+			answer := c.AskInTwo(t.Context(), []Bit{a}, b)
 			if answers[answer]++; answer == Undecided || (answer == Possible) != some || some && !c.Holds(c.And(a, b)) {
 				t.Fatalf("the answer is %d, where trying everything gives %t", answer, some)
 			}

@@ -12,6 +12,7 @@ const maxConflicts = 20_000
 // only the gates that the facts and the questions depend on.
 type solver struct {
 	circuit  *Circuit
+	asked    int
 	facts    int // how many of the circuit's it has taken in
 	unknowns []Bit
 	absurd   bool // the facts contradict each other
@@ -189,6 +190,9 @@ func (s *solver) guess() Bit {
 
 func (s *solver) solve(ctx context.Context, wanted []Bit) Answer {
 	s.backTo(0)
+	for _, b := range s.unknowns {
+		s.cells[b.gate()].wasTrue = false // an example in which little else is true suits most questions
+	}
 	more := len(s.circuit.gates) - len(s.cells)
 	s.cells, s.truth = append(s.cells, make([]cell, more)...), append(s.truth, make([]bool, 2*more)...)
 	s.watchers = append(s.watchers, make([][][]Bit, 2*more)...)
