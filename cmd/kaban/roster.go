@@ -14,14 +14,16 @@ func rosterCommand() *cobra.Command {
 
 func rosterImportCommand() *cobra.Command {
 	cmd := changingRoster(&cobra.Command{
-		Use: "import PATH", Short: "Add or update rows from an Excel workbook, CSV tables or a OneRoster set", Args: cobra.ExactArgs(1),
+		Use: "import PATH", Short: "Add or update rows from a class list, a teachers' grid, the five tables or a school system's export", Args: cobra.ExactArgs(1),
 	}, func(cmd *cobra.Command, installation roster.Installation, args []string) (roster.Plan, error) {
+		installation.Year, _ = cmd.Flags().GetInt("year") // declared below
 		input, err := installation.Open(args[0])
 		if err != nil {
 			return roster.Plan{}, say.Error("nothing was imported from %s:\n%v", "%s からは何も取り込んでいません:\n%v", args[0], err)
 		}
 		return installation.Import(input, isSet(cmd, "replace"))
 	})
+	cmd.Flags().Int("year", 0, "the school year that a class list or a teachers' grid is for, as 2027 (default: this one)")
 	cmd.Flags().Bool("replace", false, "end, as of yesterday, every relation that PATH leaves out")
 	return cmd
 }

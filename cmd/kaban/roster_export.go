@@ -5,15 +5,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"kaban/enforce/graph"
 	"kaban/node/admin"
 	"kaban/node/roster"
 )
 
 func rosterTemplateCommand() *cobra.Command {
 	return addRosterLanguage(&cobra.Command{
-		Use: "template PATH", Short: "Write the five empty tables to a .xlsx file, or as CSV to a folder", Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return exportRoster(cmd, args[0], graph.Roster{}) },
+		Use: "template PATH", Short: "Write empty tables, a class list and a teachers' grid to a .xlsx file, or as CSV to a folder", Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return wroteRoster(cmd, args[0], roster.Template(args[0], tablesLanguage(cmd)))
+		},
 	})
 }
 
@@ -25,7 +26,7 @@ func rosterExportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return exportRoster(cmd, args[0], known)
+			return wroteRoster(cmd, args[0], roster.Export(args[0], known, tablesLanguage(cmd)))
 		}),
 	})
 }
@@ -35,8 +36,11 @@ func addRosterLanguage(cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
-func exportRoster(cmd *cobra.Command, path string, rows graph.Roster) error {
-	err := roster.Export(path, rows, roster.Language(cmd.Flag("lang").Value.String()))
+func tablesLanguage(cmd *cobra.Command) roster.Language {
+	return roster.Language(cmd.Flag("lang").Value.String())
+}
+
+func wroteRoster(cmd *cobra.Command, path string, err error) error {
 	if err == nil {
 		fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. `kaban roster import` reads it back.\n", path)
 	}

@@ -1,13 +1,14 @@
 package table
 
 import (
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"golang.org/x/text/unicode/norm"
+
+	"kaban/internal/say"
 )
 
 var (
@@ -39,7 +40,7 @@ func ParseDate(cell string) (time.Time, error) {
 	} else if m := yearLast.FindStringSubmatch(text); m != nil {
 		a, b := number(m[1]), number(m[2])
 		if a != b && max(a, b) <= 12 {
-			return time.Time{}, fmt.Errorf("%q could be day first or month first; write the year first, as 2025-04-01", cell)
+			return time.Time{}, say.Error("%q could be day first or month first; write the year first, as 2025-04-01", "「%s」は月と日のどちらが先か分かりません。2025-04-01 のように年から書いてください", cell)
 		}
 		year, month, day = number(m[3]), min(a, b), max(a, b)
 	} else if m := excelSerial.FindStringSubmatch(text); m != nil {
@@ -53,7 +54,7 @@ func ParseDate(cell string) (time.Time, error) {
 			return date, nil
 		}
 	}
-	return time.Time{}, fmt.Errorf("%q is not a date; write it as 2025-04-01", cell)
+	return time.Time{}, say.Error("%q is not a date; write it as 2025-04-01", "「%s」は日付として読めません。2025-04-01 のように書いてください", cell)
 }
 
 func number(digits string) int {

@@ -2,7 +2,8 @@ package table
 
 import (
 	"errors"
-	"fmt"
+
+	"kaban/internal/say"
 )
 
 // Grid returns every row, titles and header too, of a table whose columns are not known
@@ -30,7 +31,7 @@ func (s Sheet) Grid(expected func(cell string) bool) ([]Record, error) {
 	}
 	records, err := split(s.text, best)
 	if err != nil {
-		return nil, fmt.Errorf("%s, %w", s.Name, err)
+		return nil, say.Error("%s, %v", "%s、%v", s.Name, err)
 	}
 	return records, nil
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -12,11 +13,36 @@ const maxTitleLines = 10
 
 type header struct {
 	Record
-	sheet     string
+	sheet     say.Text
 	separator rune
 	columns   []Column
 	keys      map[string]string // a header's Key → the column's name
+	otherwise map[string]string // likewise
 	positions map[string]int
+}
+
+// has reports whether a column is there, whole or in its parts.
+func (h *header) has(column string) bool {
+	_, found := h.positions[column]
+	return found || h.partsOf(column, h.positions) != nil
+}
+
+// partsOf returns a column's parts, if they are all there.
+func (h *header) partsOf(column string, positions map[string]int) []string {
+	for _, c := range h.columns {
+		if c.Name == column && !slices.ContainsFunc(c.Parts, func(part string) bool { _, found := positions[part]; return !found }) {
+			return c.Parts
+		}
+	}
+	return nil
+}
+
+// word is how a message calls a column that is not there.
+func (c Column) word() say.Text {
+	if len(c.Also) == 0 {
+		return say.Same(c.Name)
+	}
+	return say.Text{English: c.Name, Japanese: c.Also[0]}
 }
 
 func (c Column) names() []string { return append([]string{c.Name}, c.Also...) }
@@ -36,18 +62,21 @@ func (s Sheet) eachStart(visit func(separator rune, candidate Record) (stop bool
 	}
 }
 
-func newHeader(sheet string, columns []Column) *header {
-	h := &header{sheet: sheet, columns: columns, keys: map[string]string{}}
+func newHeader(sheet say.Text, columns []Column) *header {
+	h := &header{sheet: sheet, columns: columns, keys: map[string]string{}, otherwise: map[string]string{}}
 	for _, column := range columns {
 		for _, name := range column.names() {
 			h.keys[Key(name)] = column.Name
+		}
+		for _, name := range column.Otherwise {
+			h.otherwise[Key(name)] = column.Name
 		}
 	}
 	return h
 }
 
 // match takes cells as a header, and returns where the columns are and which required ones are not there.
-func (h *header) match(cells []string) (positions map[string]int, missing []string) {
+func (h *header) match(cells []string) (positions map[string]int, missing []say.Text) {
 	positions = map[string]int{}
 	for i, cell := range slices.Backward(cells) {
 		if name, known := h.keys[Key(cell)]; known {
@@ -55,8 +84,20 @@ func (h *header) match(cells []string) (positions map[string]int, missing []stri
 		}
 	}
 	for _, column := range h.columns {
-		if _, found := positions[column.Name]; !found && !column.Optional {
-			missing = append(missing, column.Name)
+		_, found := positions[column.Name]
+		for _, name := range column.Otherwise {
+			if found {
+				break
+			}
+			key := Key(name)
+			if i := slices.IndexFunc(cells, func(cell string) bool { return Key(cell) == key }); i >= 0 {
+				positions[column.Name], found = i, true
+			}
+		}
+	}
+	for _, column := range h.columns {
+		if _, found := positions[column.Name]; !found && !column.Optional && h.partsOf(column.Name, positions) == nil {
+			missing = append(missing, column.word())
 		}
 	}
 	return positions, missing
@@ -79,10 +120,10 @@ func (s Sheet) findHeader(columns []Column) (h *header, found bool) {
 func (s Sheet) noHeader(columns []Column) error {
 	h := newHeader(s.Name, columns)
 	_, fewest := h.match(nil)
-	err := fmt.Errorf("%s: none of its first %d rows is a header with the columns %s", s.Name, maxTitleLines, strings.Join(fewest, ", "))
+	err := say.Error("%s: none of its first %d rows is a header with the columns %s", "%s: 最初の%d行に、見出し（%s）の行がありません", s.Name, maxTitleLines, say.Join(fewest))
 	s.eachStart(func(_ rune, candidate Record) bool {
 		if _, missing := h.match(candidate.Cells); len(missing) < len(fewest) {
-			fewest, err = missing, fmt.Errorf("%s, row %d: the header has no column %s", s.Name, candidate.Line, strings.Join(missing, ", "))
+			fewest, err = missing, say.Error("%s, row %d: the header has no column %s", "%s、%d行目: 見出しに「%s」の列がありません", s.Name, candidate.Line, say.Join(missing))
 		}
 		return false
 	})
@@ -94,23 +135,39 @@ func (h *header) check(report *Report) {
 	for i, cell := range h.Cells {
 		if name, known := h.keys[Key(cell)]; known {
 			if h.positions[name] != i {
-				report.Add(fmt.Errorf("%s, row %d: two columns are %s; keep one", h.sheet, h.Line, name))
+				report.Add(h.twice(name, cell))
 			}
 			continue
 		}
+		// Two lists side by side.
+		if name, known := h.otherwise[Key(cell)]; known && h.has(name) && h.positions[name] < i && Key(h.Cells[h.positions[name]]) == Key(cell) && !h.isRare(name) {
+			report.Add(h.twice(name, cell))
+		}
 		for _, column := range h.columns {
-			if _, found := h.positions[column.Name]; !found && Resembles(cell, column.names()) {
-				report.Add(fmt.Errorf("%s, row %d, column %q: it looks like %s; name it so, or remove it", h.sheet, h.Line, Trim(cell), column.Name))
+			if !h.has(column.Name) && !column.Rare && !h.reads(i) && Resembles(cell, column.names()) {
+				report.Add(say.Error("%s, row %d, column %q: it looks like %s; name it so, or remove it", "%s、%d行目、「%s」の列: 「%s」の列のようです。見出しをその名前にするか、列を削除してください", h.sheet, h.Line, Trim(cell), column.word()))
 			}
 		}
 	}
 }
 
+func (h *header) isRare(column string) bool {
+	return slices.ContainsFunc(h.columns, func(c Column) bool { return c.Name == column && c.Rare })
+}
+
+func (h *header) twice(column, cell string) error {
+	return say.Error("%s, row %d: two columns are %s; keep one", "%s、%d行目: 「%s」の列が2つあります。1つにしてください", h.sheet, h.Line, say.Text{English: column, Japanese: Trim(cell)})
+}
+
+func (h *header) reads(position int) bool {
+	_, known := h.keys[Key(h.Cells[position])]
+	return known || slices.Contains(slices.Collect(maps.Values(h.positions)), position)
+}
+
 func (h *header) noteUnread(rows []Row, report *Report) {
 	var unread []string
 	for i, cell := range h.Cells {
-		_, known := h.keys[Key(cell)]
-		if !known && slices.ContainsFunc(rows, func(r Row) bool { return i < len(r.record.Cells) && Trim(r.record.Cells[i]) != "" }) {
+		if !h.reads(i) && slices.ContainsFunc(rows, func(r Row) bool { return i < len(r.record.Cells) && Trim(r.record.Cells[i]) != "" }) {
 			unread = append(unread, fmt.Sprintf("%d %q", i+1, Trim(cell)))
 		}
 	}

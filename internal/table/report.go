@@ -44,6 +44,6 @@ func (r *Report) Err() error {
 }
 
 // NotRead is the note for a file or sheet that is left out.
-func NotRead(name string) say.Text {
+func NotRead[Name string | say.Text](name Name) say.Text {
 	return say.Both("%s is not read", "%s は読み込みません", name)
 }

@@ -2,7 +2,6 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -11,6 +10,10 @@ import (
 
 	"kaban/internal/say"
 )
+
+// ErrAboveHeader is said of a row that sorting has moved above the header.
+var ErrAboveHeader = say.Error("it looks like data, but is above the header; move the header up, or keep a title in one cell",
+	"データのようですが、見出しより上にあります。見出しを上に移すか、表題なら1つのセルにまとめてください")
 
 // Row is one row below the header.
 type Row struct {
@@ -22,15 +25,18 @@ type Row struct {
 func (r Row) Raw(column string) string {
 	if i, found := r.header.positions[column]; found && i < len(r.record.Cells) {
 		return r.record.Cells[i]
+	} else if found {
+		return ""
 	}
-	return ""
+	var parts []string
+	for _, part := range r.header.partsOf(column, r.header.positions) {
+		parts = append(parts, r.Text(part))
+	}
+	return strings.Join(parts, " ")
 }
 
 // Has reports whether the table has an optional column.
-func (r Row) Has(column string) bool {
-	_, found := r.header.positions[column]
-	return found
-}
+func (r Row) Has(column string) bool { return r.header.has(column) }
 
 // Short reports whether the row ends before a column, as the last row of a cut-off file does.
 func (r Row) Short(column string) bool { return r.header.positions[column] >= len(r.record.Cells) }
@@ -49,14 +55,22 @@ func (r Row) Wrong(column string, err error) error {
 	if err == nil {
 		return nil
 	}
+	name := say.Same(column)
 	if i, found := r.header.positions[column]; found && Key(r.header.Cells[i]) != Key(column) {
-		column += " (" + Trim(r.header.Cells[i]) + ")"
+		name = say.Text{English: column + " (" + Trim(r.header.Cells[i]) + ")", Japanese: Trim(r.header.Cells[i])}
+	} else if i := slices.IndexFunc(r.header.columns, func(c Column) bool { return c.Name == column }); !found && i >= 0 {
+		name = r.header.columns[i].word()
 	}
+	return r.wrongIn(name, err)
+}
+
+func (r Row) wrongIn(column say.Text, err error) error {
 	return say.Error("%s, row %d, column %s: %v", "%s、%d行目、「%s」の列: %v", r.header.sheet, r.Line(), column, err)
 }
 
-func (r Row) wrong(cause string) error {
-	return fmt.Errorf("%s, row %d: %s", r.header.sheet, r.Line(), cause)
+// Refused returns err with the file and row.
+func (r Row) Refused(cause error) error {
+	return say.Error("%s, row %d: %v", "%s、%d行目: %v", r.header.sheet, r.Line(), cause)
 }
 
 // isData tells data from titles and headers, and reports what is wrong with the row's shape.
@@ -64,18 +78,27 @@ func (r Row) isData(report *Report) bool {
 	h, cells := r.header, r.record.Cells
 	if r.Line() <= h.Line {
 		if r.Line() < h.Line && r.fillsColumns() {
-			report.Add(r.wrong("it looks like data, but is above the header; move the header up, or keep a title in one cell"))
+			report.Add(r.Refused(ErrAboveHeader))
 		}
 		return false
 	}
 	if r.isHeader() { // two exports, one after the other
 		if positions, _ := h.match(cells); !maps.Equal(positions, h.positions) {
-			report.Add(r.wrong("it is a second header, with other columns; keep one table in a file or sheet"))
+			report.Add(r.Refused(say.Error("it is a second header, with other columns; keep one table in a file or sheet",
+				"列の違う見出しがもう1つあります。1つのファイルやシートには表を1つだけ入れてください")))
 		}
 		return false
 	}
+	r.Check(report)
+	return true
+}
+
+// Check reports cells beyond the header, and those that a spreadsheet has mangled.
+func (r Row) Check(report *Report) {
+	h, cells := r.header, r.record.Cells
 	if !blank(cells[min(len(cells), len(h.Cells)):]) {
-		report.Add(r.wrong("it has more cells than the header; give each column a header, and put a cell with a separator in quotes"))
+		report.Add(r.Refused(say.Error("it has more cells than the header; give each column a header, and put a cell with a separator in quotes",
+			"見出しよりセルが多くなっています。すべての列に見出しを付け、カンマなどを含むセルは引用符で囲んでください")))
 	}
 	for _, column := range h.columns {
 		if i, found := h.positions[column.Name]; found && column.Date {
@@ -84,12 +107,18 @@ func (r Row) isData(report *Report) bool {
 			report.Add(r.Wrong(column.Name, errors.Join(r.record.Doubts[i].AsText, spreadsheetError(r.Raw(column.Name)))))
 		}
 	}
-	return true
+}
+
+func (h *header) names(cell string) bool {
+	if len(cell) >= 64 {
+		return false
+	}
+	key := Key(cell)
+	return h.keys[key] != "" || h.otherwise[key] != ""
 }
 
 func (r Row) isHeader() bool {
-	named := func(cell string) bool { return len(cell) < 64 && r.header.keys[Key(cell)] != "" }
-	if !slices.ContainsFunc(r.record.Cells, named) {
+	if !slices.ContainsFunc(r.record.Cells, r.header.names) {
 		return false
 	}
 	_, missing := r.header.match(r.record.Cells)

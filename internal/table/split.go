@@ -3,9 +3,10 @@ package table
 import (
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
+
+	"kaban/internal/say"
 )
 
 // keptReturn stands for a carriage return inside quotes, which encoding/csv would drop.
@@ -35,7 +36,9 @@ func split(text string, separator rune) (records []Record, err error) {
 		if errors.Is(err, io.EOF) {
 			return records, nil
 		} else if parseErr, ok := errors.AsType[*csv.ParseError](err); ok {
-			return records, fmt.Errorf("row %d: %w; a cell with a quote in it must be in quotes, with that quote doubled", parseErr.StartLine, parseErr.Err)
+			cause := say.Text{English: parseErr.Err.Error(), Japanese: `引用符（"）が対になっていません`}
+			return records, say.Error("row %d: %s; a cell with a quote in it must be in quotes, with that quote doubled",
+				"%d行目: %s。引用符を含むセルは全体を引用符で囲み、中の引用符は2つ重ねてください", parseErr.StartLine, cause)
 		} else if err != nil {
 			return records, err
 		}

@@ -1,12 +1,13 @@
 package table
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/width"
+
+	"kaban/internal/say"
 )
 
 // retyped matches text that a spreadsheet would open as a formula, number, date, time or truth value.
@@ -34,7 +35,7 @@ var errorValues = []string{"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NU
 
 func spreadsheetError(cell string) error {
 	if slices.Contains(errorValues, cell) {
-		return fmt.Errorf("%s is a formula's error; correct the formula", cell)
+		return say.Error("%s is a formula's error; correct the formula", "%s は数式のエラーです。数式を直してください", cell)
 	}
 	return nil
 }

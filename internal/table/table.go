@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+
+	"kaban/internal/say"
 )
 
 const (
@@ -26,6 +28,13 @@ type Column struct {
 	Optional bool
 	// Date allows a workbook's date cells. Anywhere else one is text that a spreadsheet has mangled.
 	Date bool
+	// Otherwise are names that count only in a header that has none of the others.
+	Otherwise []string
+	// Parts name the columns that, joined by a space, stand in for this one: a family and a given name.
+	Parts []string
+	// Rare is for an optional column that most tables lack. A header fits exactly without it, and
+	// one that only resembles it, as 保護者メール does メール, is another column.
+	Rare bool
 }
 
 // Record is a row that is not empty, and the line on which it starts.
@@ -37,18 +46,22 @@ type Record struct {
 }
 
 // Doubt says why a cell cannot be read as text, as a date, or as either.
-type Doubt struct{ AsText, AsDate error }
+type Doubt struct {
+	AsText, AsDate error
+	// Merged is set for a cell that is merged with the one to its left.
+	Merged bool
+}
 
 // Sheet is a file of separated values or a sheet of a workbook, whose header is yet to be found.
 type Sheet struct {
 	// Name is how messages refer to it.
-	Name    string
+	Name    say.Text
 	text    string
 	records []Record
 }
 
 // NewSheet returns a sheet whose cells are already told apart.
-func NewSheet(name string, records []Record) Sheet { return Sheet{Name: name, records: records} }
+func NewSheet(name say.Text, records []Record) Sheet { return Sheet{Name: name, records: records} }
 
 // Load reads and decodes a file of separated values.
 func Load(files fs.FS, name string) (Sheet, error) {
@@ -70,11 +83,11 @@ func Parse(name string, data []byte) (Sheet, error) {
 	if err != nil {
 		return Sheet{}, fmt.Errorf("%s: %w", name, err)
 	}
-	return Sheet{Name: name, text: strings.TrimSuffix(text, "\x1A")}, nil // DOS's end-of-file mark
+	return Sheet{Name: say.Same(name), text: strings.TrimSuffix(text, "\x1A")}, nil // DOS's end-of-file mark
 }
 
 func readWithinLimits(file fs.File) ([]byte, error) {
-	tooBig := fmt.Errorf("it is over the limit of %d MiB and %d million cells; split it", maxFileBytes>>20, maxFileCells/1_000_000)
+	tooBig := say.Error("it is over the limit of %d MiB and %d million cells; split it", "上限（%d MiB、%d百万セル）を超えています。ファイルを分けてください", maxFileBytes>>20, maxFileCells/1_000_000)
 	if info, err := file.Stat(); err == nil && info.Size() > maxFileBytes {
 		return nil, tooBig
 	}
@@ -115,7 +128,7 @@ func (s Sheet) Read(columns []Column, report *Report) (rows []Row, readable bool
 	records, err := s.records, error(nil)
 	if s.text != "" {
 		if records, err = split(s.text, head.separator); err != nil {
-			report.Add(fmt.Errorf("%s, %w", s.Name, err))
+			report.Add(say.Error("%s, %v", "%s、%v", s.Name, err))
 			return nil, false
 		}
 	}
@@ -145,7 +158,7 @@ func (s Sheet) Fit(columns []Column) Fit {
 	switch {
 	case !found:
 		return NoFit
-	case len(head.positions) == len(columns) && filled(head.Cells) == len(columns):
+	case filled(head.Cells) == len(head.positions) && !slices.ContainsFunc(columns, func(c Column) bool { return !c.Rare && !head.has(c.Name) }):
 		return Exact
 	}
 	return Possible

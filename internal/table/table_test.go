@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"kaban/internal/say"
 )
 
 func TestDatesThatMeanOneDay(t *testing.T) {
@@ -72,5 +74,25 @@ func TestTooManyCellsAreRefused(t *testing.T) {
 	_, err := Load(fstest.MapFS{"t": {Data: []byte(strings.Repeat(",", maxFileCells+1))}}, "t")
 	if err == nil || !strings.Contains(err.Error(), "20 million cells") {
 		t.Error(err)
+	}
+}
+
+func TestUserDefinedCharactersAreRead(t *testing.T) {
+	const name, river = "\x8E\x81\x96\xBC", "\x90\xEC" // 氏名, 川
+	// 0x88F0 is 芋, whose second byte starts no character.
+	got, err := decode([]byte(name + "\n\xF0\x40" + river + "\xF0\x80\xF1\x40\xF9\xFC\x88\xF0A"))
+	if want := "氏名\n\uE000川\uE03F\uE0BC\uE757芋A"; err != nil || got != want {
+		t.Errorf("%+q, %v", got, err)
+	}
+}
+
+func TestAByteThatCannotBeReadNamesItsRow(t *testing.T) {
+	for _, data := range []string{"\x8E\x81\x96\xBC\r\na\r\n\x90\xEC\x85\x40\r\n", "\xFF\xFEa\x00\n\x00b\x00\n\x00\x00\xD8c\x00"} {
+		if _, err := decode([]byte(data)); err == nil || !strings.Contains(err.Error(), "row 3") || !strings.Contains(say.Of(err).Japanese, "3行目") {
+			t.Errorf("%q: %v", data, err)
+		}
+	}
+	if got, err := decode([]byte("\xFF\xFEa\x00\xFD\xFF")); err != nil || got != "a\uFFFD" {
+		t.Errorf("a lost character in UTF-16: %q, %v", got, err)
 	}
 }

@@ -36,7 +36,7 @@ func Read(name string, file io.Reader) (t roles.Table, notes []string, err error
 	if err != nil {
 		return t, nil, err
 	}
-	g, err := locate(sheet.Name, rows, &report)
+	g, err := locate(sheet.Name.String(), rows, &report)
 	if err != nil {
 		return t, nil, err
 	}

@@ -149,7 +149,11 @@ func (d description) changedTo(next description) (say.Text, bool) {
 func formatRoles(roles []graph.Role) string {
 	var parts []string
 	for _, role := range roles {
-		parts = append(parts, role.Group+"="+role.Name)
+		text := role.Group + "=" + role.Name
+		if role.School != "" {
+			text = role.School + ":" + text
+		}
+		parts = append(parts, text)
 	}
 	return strings.Join(parts, ";")
 }

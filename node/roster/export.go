@@ -3,17 +3,18 @@ package roster
 import (
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/internal/durable"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/internal/xlsx"
 	"kaban/node/roster/internal/ids"
@@ -29,12 +30,15 @@ const (
 )
 
 // Export writes the five tables to a new .xlsx file, or as new CSV files in a folder.
-// An empty roster gives a template.
 func Export(path string, roster graph.Roster, language Language) error {
+	return writeSheets(path, language, sheetsOf(roster, language))
+}
+
+func writeSheets(path string, language Language, sheets []xlsx.Sheet) error {
 	if language != English && language != Japanese {
-		return fmt.Errorf("%q is not a language of the tables; use en or ja", language)
+		return say.Error("%q is not a language of the tables; use en or ja", "「%s」という言語は選べません。en か ja にしてください", language)
 	}
-	sheets, extension := sheetsOf(roster, language), strings.ToLower(filepath.Ext(path))
+	extension := strings.ToLower(filepath.Ext(path))
 	if extension == ".xlsx" {
 		if err := mustBeNew(path); err != nil {
 			return err
@@ -42,7 +46,7 @@ func Export(path string, roster graph.Roster, language Language) error {
 		return durable.Write(path, func(w io.Writer) error { return xlsx.Write(w, sheets) })
 	}
 	if extension != "" && slices.Contains(slices.Concat(textExtensions, spreadsheetExtensions, []string{".zip"}), extension) {
-		return fmt.Errorf("%s cannot hold the five tables; name a folder, or a file that ends in .xlsx", path)
+		return say.Error("%s cannot hold the five tables; name a folder, or a file that ends in .xlsx", "%s には5つの表を書き出せません。フォルダーか、.xlsx で終わる名前を指定してください", path)
 	}
 	for _, sheet := range sheets {
 		if err := mustBeNew(filepath.Join(path, sheet.Name+".csv")); err != nil {
@@ -60,7 +64,7 @@ func Export(path string, roster graph.Roster, language Language) error {
 func mustBeNew(path string) error {
 	_, err := os.Lstat(path)
 	if err == nil {
-		return fmt.Errorf("%s exists; choose another name", path)
+		return say.Error("%s exists; choose another name", "%s はすでにあります。別の名前にしてください", path)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -91,7 +95,15 @@ func sheetsOf(roster graph.Roster, language Language) (sheets []xlsx.Sheet) {
 	rows := rowsOf(roster, language)
 	for _, l := range layouts {
 		sheet := xlsx.Sheet{Name: language.pick(l.names[0], l.names[1]), Rows: rows[l.defines]}
-		for _, c := range l.columns {
+		// The rare columns come last, and are left out from where nobody has them. Halves of names are only read.
+		columns := slices.DeleteFunc(slices.Clone(l.columns), func(c table.Column) bool { return len(c.Also) == 0 })
+		for last := len(columns) - 1; columns[last].Rare && !slices.ContainsFunc(sheet.Rows, func(row []string) bool { return row[last] != "" }); last-- {
+			columns = columns[:last]
+		}
+		for i, row := range sheet.Rows {
+			sheet.Rows[i] = row[:len(columns)]
+		}
+		for _, c := range columns {
 			column := xlsx.Column{Header: language.pick(c.Name, c.Also[0]), Date: c.Date}
 			if c.Name == "relation" {
 				column.Choices = language.kinds()
@@ -114,22 +126,25 @@ func rowsOf(roster graph.Roster, language Language) map[ids.Kind][][]string {
 		add(ids.Class, c.ID, c.Name, c.School, c.Grade, c.Number)
 	}
 	for _, t := range roster.Teachers {
-		add(ids.Teacher, t.ID, t.Name, formatRoles(t.Roles))
+		add(ids.Teacher, t.ID, t.Name, formatRoles(t.Roles), t.Username, t.Email)
 	}
 	for _, s := range roster.Students {
-		add(ids.Student, s.ID, s.Name, s.Kana)
+		add(ids.Student, s.ID, s.Name, s.Kana, s.Username, s.Email)
 	}
 	teachers := index(roster.Teachers, teacherID)
 	for _, r := range roster.Relations {
 		_, isTeacher := teachers[r.Person]
-		word, to := string(r.Kind), ""
+		word, to, number := string(r.Kind), "", ""
 		if i := slices.IndexFunc(kindWords, func(w kindWord) bool { return w.kind == r.Kind && (w.of == ids.Teacher) == isTeacher }); i >= 0 {
 			word = language.pick(word, kindWords[i].word)
 		}
 		if r.To != calendar.Forever {
 			to = r.To.String()
 		}
-		add(relationsLayout.defines, r.Person, word, r.Target, r.Subject, r.From.String(), to)
+		if r.Number != 0 {
+			number = strconv.Itoa(r.Number)
+		}
+		add(relationsLayout.defines, r.Person, word, r.Target, r.Subject, r.From.String(), to, number)
 	}
 	return rows
 }

@@ -2,6 +2,7 @@ package roster
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"regexp"
 	"slices"
@@ -162,5 +163,27 @@ func TestNamesKeepTheirCharacters(t *testing.T) {
 	const name = "\uFA19\uFA10 葛\U000E0100子"
 	if got := schoolFrom(t, oneFile(t, "students.csv", "id,name\na,"+name+"\n")).Known.Students[0].Name; got != name {
 		t.Errorf("%+q", got)
+	}
+}
+
+func TestEverySavedFormGivesTheSameClassListAndGrid(t *testing.T) {
+	clean := files{"名簿.csv": listText, "担当.csv": gridText}
+	want := sakuraSchool(t)
+	want.imports(clean.folder(t), false)
+	forms := maps.Clone(savedForms)
+	forms["wide headers"] = []form{headers(func(cell string) string { return strings.Join(strings.Split(cell, ""), "　") })}
+	forms["wide ids"] = []form{width.Widen.String, replaced("，", ",", "　", " ")}
+	forms["whole numbers"] = []form{replaced(",1,2,1,", ",1.0,2.00E+00,1.0,")}
+	for name, steps := range forms {
+		t.Run(name, func(t *testing.T) {
+			saved, s := maps.Clone(clean), sakuraSchool(t)
+			for _, file := range []string{"名簿.csv", "担当.csv"} {
+				for _, step := range steps {
+					saved[file] = step(saved[file])
+				}
+				s.importsText(file, saved[file])
+			}
+			s.is(want.Known)
+		})
 	}
 }

@@ -26,3 +26,10 @@ func TestKanaIsReadAndKeptWhenATableLeavesItOut(t *testing.T) {
 	s.imports(oneFile(t, "生徒.csv", "生徒ID,氏名,ふりがな\nhana,山田 華子,やまだ はなこ\n"), false)
 	expect("やまだ はなこ")
 }
+
+func TestLostCharactersAreNoted(t *testing.T) {
+	plan := emptySchool(t).importsText("students.csv", "id,name\nq1,??森 三奈\nq2,\uFFFD森 四季\nq3,〓田 五月\nq4,\uE000川 六花\n")
+	if expectNotes(t, plan, "(q1) was lost when the file was saved", "(q2) was lost", "(q3) was lost"); strings.Contains(strings.Join(plan.Notes, ""), "(q4) was lost") {
+		t.Error(plan.Notes)
+	}
+}

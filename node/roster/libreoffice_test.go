@@ -36,6 +36,17 @@ func TestLibreOffice(t *testing.T) {
 	t.Run("saves the workbook again", func(t *testing.T) {
 		schoolFrom(t, filepath.Join(convert(t, "xlsx", book), "book.xlsx")).is(want)
 	})
+	t.Run("saves a class list, a grid and the template", func(t *testing.T) {
+		lists, template := files{"名簿.csv": listText, "担当.csv": gridText}.folder(t), filepath.Join(t.TempDir(), "template.xlsx")
+		check(t, Template(template, Japanese))
+		fromText, s := sakuraSchool(t), sakuraSchool(t)
+		fromText.imports(lists, false)
+		dir := convert(t, "xlsx", "--infilter=CSV:44,34,76,1,,1041,false,true", filepath.Join(lists, "名簿.csv"), filepath.Join(lists, "担当.csv"))
+		s.imports(filepath.Join(dir, "名簿.xlsx"), false)
+		s.imports(filepath.Join(dir, "担当.xlsx"), false)
+		s.imports(filepath.Join(convert(t, "xlsx", template), "template.xlsx"), false)
+		s.is(fromText.Known)
+	})
 	t.Run("makes workbooks of the CSV files", func(t *testing.T) {
 		const detectingDatesAndFormulas = "--infilter=CSV:44,34,76,1,,1041,false,true,false,false,false,0,true"
 		exported, s := t.TempDir(), emptySchool(t)

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/internal/xlsx"
 	"kaban/node/internal/zipfile"
@@ -43,9 +44,9 @@ func (in Installation) Open(path string) (Input, error) {
 	case !isZip:
 		var report table.Report
 		lone := fileSource(os.DirFS(filepath.Dir(path)), name)
-		return in.readTables(alone(lone, &report, lone.name), &report)
+		return in.readFile([]source{lone}, "", &report)
 	case info.Size() > zipfile.MaxBytes:
-		return Input{}, fmt.Errorf("%s is over %d MiB, which is the limit; split it", name, zipfile.MaxBytes>>20)
+		return Input{}, say.Error("%s is over %d MiB, which is the limit; split it", "%s は上限（%d MiB）を超えています。ファイルを分けてください", name, zipfile.MaxBytes>>20)
 	}
 	data, err := io.ReadAll(io.LimitReader(file, zipfile.MaxBytes))
 	if err != nil {
@@ -79,28 +80,36 @@ func (in Installation) readWorkbook(name string, data []byte, parts *zip.Reader)
 	defer book.Close()
 	var sheets []source
 	for _, sheet := range book.Sheets() {
-		sheets = append(sheets, source{sheet, book.Label(sheet), func(report *table.Report) (table.Sheet, error) { return book.Read(sheet, report) }})
+		sheets = append(sheets, newSource(sheet, book.Label(sheet), func(report *table.Report) (table.Sheet, error) { return book.Read(sheet, report) }))
 	}
 	var report table.Report
-	if sheets = slices.DeleteFunc(sheets, source.isSetAside); len(sheets) == 1 {
-		return in.readTables(alone(sheets[0], &report, sheets[0].name, strings.TrimSuffix(name, filepath.Ext(name))), &report)
+	return in.readFile(slices.DeleteFunc(sheets, source.isSetAside), strings.TrimSuffix(name, filepath.Ext(name)), &report)
+}
+
+// readFile reads a file's sheets. workbook is its name, unless it is text and so its own only sheet.
+func (in Installation) readFile(sheets []source, workbook string, report *table.Report) (Input, error) {
+	lists, rest := in.setListsApart(sheets, workbook, report)
+	if len(sheets) == 1 && len(rest) == 1 {
+		return in.readTables(alone(rest[0], report, rest[0].name, workbook), nil, report)
 	}
-	return in.readTables(byName(sheets, &report), &report)
+	return in.readTables(byName(rest, report), lists, report)
 }
 
 func (in Installation) readFolder(files fs.FS) (Input, error) {
 	var report table.Report
 	if !oneroster.IsIn(files) {
-		return in.readTables(sourcesIn(files, &report), &report)
+		lists, rest := in.setListsApart(sourcesIn(files, &report), "", &report)
+		return in.readTables(byName(rest, &report), lists, &report)
 	}
-	for l, s := range sourcesIn(files, &table.Report{}) {
-		if !strings.EqualFold(s.label, "classes.csv") { // OneRoster has one too
-			report.Add(fmt.Errorf("%s: the table %s cannot be part of a OneRoster set; import it by itself", s.label, l.names[0]))
+	for l, s := range byName(sourcesIn(files, &table.Report{}), &table.Report{}) {
+		if !strings.EqualFold(s.label.String(), "classes.csv") { // OneRoster has one too
+			report.Add(say.Error("%s: the table %s cannot be part of a OneRoster set; import it by itself", "%s: 「%s」の表は OneRoster のファイルと一緒には取り込めません。別に取り込んでください", s.label, l.word()))
 		}
 	}
 	set := oneroster.Read(files, in.Known, in.Calendar, in.Today, in.Year, &report)
 	if err := report.Err(); err != nil {
 		return Input{}, err
 	}
+	noteLostCharacters(set.Roster, in.Known, &report)
 	return Input{rows: set.Roster, notes: report.Notes, ended: set.Ended, classesOnly: true, delta: set.Delta}, nil
 }

@@ -43,7 +43,7 @@ func checkSubjectName(name string) error {
 	if err := ids.CheckName(name); err != nil {
 		return err
 	}
-	if (graph.Subject{Name: name}).Check() != nil || slices.Contains([]string{"〃", "同上"}, name) {
+	if (graph.Subject{Name: name}).Check() != nil || table.IsDitto(name) {
 		return say.Error("%q cannot be a subject's folder; write each name out, with ; between several", "「%s」は教科のフォルダー名にできません。名前を省略せずに書き、複数あるときは ; で区切ってください", name)
 	}
 	return nil

@@ -3,8 +3,8 @@
 package roster
 
 import (
-	"errors"
 	"io/fs"
+	"maps"
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
@@ -58,18 +58,19 @@ func (input Input) speaksFor(kind graph.Kind, teacher bool) bool {
 // that is wrong with them. Rows may refer to what is known. No student has a node yet.
 func Read(files fs.FS, known graph.Roster, cal calendar.Calendar) (graph.Roster, error) {
 	var report table.Report
-	input, err := Installation{Known: known, Calendar: cal}.readTables(sourcesIn(files, &report), &report)
+	input, err := Installation{Known: known, Calendar: cal}.readTables(byName(sourcesIn(files, &report), &report), nil, &report)
 	return input.rows, err
 }
 
-var errNoTables = errors.New("there is no table named schools, classes, teachers, students or relations (学校, 学級, 教員, 生徒, 関係), " +
-	"nor a OneRoster manifest.csv; `kaban roster template` writes empty ones")
+var errNoTables = say.Error("there is no table named schools, classes, teachers, students or relations (学校, 学級, 教員, 生徒, 関係), "+
+	"nor a class list, a teachers' grid or a OneRoster manifest.csv; `kaban roster template` writes empty ones",
+	"学級名簿、担当表、5つの表（学校、学級、教員、生徒、関係）、OneRoster の manifest.csv のどれも見つかりません。`kaban roster template` でひな形を作れます")
 
-func (in Installation) readTables(sources map[*layout]source, report *table.Report) (Input, error) {
-	if len(sources) == 0 && report.Err() == nil {
+func (in Installation) readTables(sources map[*layout]source, lists []list, report *table.Report) (Input, error) {
+	if len(sources)+len(lists) == 0 && report.Err() == nil {
 		return Input{}, errNoTables
 	}
-	r := newReader(in.Known, in.Calendar, report)
+	r := in.newReader(report)
 	for _, l := range withSubjects(layouts) {
 		source, present := sources[l]
 		if !present {
@@ -84,12 +85,24 @@ func (in Installation) readTables(sources map[*layout]source, report *table.Repo
 			r.unreadable[ids.Person] = true
 		}
 		r.unreadable[l.defines] = !readable
+		table.FillDittos(rows, report, "school", "grade", "type", "roles", "family name", "family kana", "person", "relation", "target", "from", "to")
 		for _, row := range rows {
 			l.read(r, row)
+			r.hasRows = true
 		}
 	}
+	r.readLists(in, lists)
 	if err := report.Err(); err != nil {
 		return Input{}, err
 	}
-	return Input{rows: r.roster, notes: report.Notes}, nil
+	r.keepOrderOfRoles()
+	r.noteNewSubjects()
+	noteLostCharacters(r.roster, in.Known, report)
+	input := Input{rows: r.roster, notes: report.Notes, ended: r.withdrawn}
+	// Titles in the teachers' table do not make a whole table of relations one year's.
+	if r.lists.year != 0 && (len(r.tabled) == 0 || len(r.lists.titles) > 0) {
+		input.school, input.year, input.kinds = r.lists.school, r.lists.year, r.lists.kinds
+		maps.Copy(input.kinds, r.tabled)
+	}
+	return input, nil
 }

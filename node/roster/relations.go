@@ -2,18 +2,18 @@ package roster
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
 
 type rowEnd struct {
-	line int
-	to   calendar.Date
+	line, index int
+	to          calendar.Date
 }
 
 func (r *reader) relation(row table.Row) {
@@ -27,22 +27,47 @@ func (r *reader) relation(row table.Row) {
 		target, targetFound = r.refer(row, "target", ids.School)
 	}
 	period, periodErr := periodOf(row)
-	if r.report.Add(periodErr); !personFound || !targetFound || periodErr != nil {
+	relation := graph.Relation{Person: person.ID, Kind: kind, Target: target.ID, Period: period, Year: r.calendar.YearOf(period.From)}
+	subjects, subjectErr := r.subjectsOf(row, keyOf(relation))
+	number, numberErr := attendanceNumber(row.Code("number"))
+	if number != 0 && personFound && (kind != graph.Belong || person.Kind != ids.Student) {
+		numberErr = say.Error("only a student's belong has a number", "出席番号を書けるのは、児童生徒の在籍の行だけです")
+	}
+	r.report.Add(periodErr, row.Wrong("subject", subjectErr), row.Wrong("number", numberErr))
+	if !personFound || !targetFound || periodErr != nil {
 		return
 	}
-	relation := graph.Relation{
-		Person: person.ID, Kind: kind, Target: target.ID, Subject: r.ids.Subject(row.Code("subject")),
-		Period: period, Year: r.calendar.YearOf(period.From),
+	r.tabled[personKind{kind, person.Kind == ids.Teacher}] = true
+	if post := postOf(row.Text("relation")); post != "" {
+		r.giveRole(person.ID, graph.Role{Group: postGroup, Name: post, School: target.ID})
 	}
-	if graph.CheckID(person.ID) == nil && graph.CheckID(target.ID) == nil { // else reported where they are defined
-		r.report.Add(row.Wrong("subject", relation.Check()))
+	for _, subject := range subjects {
+		if relation.Subject, relation.Number = subject, number; !row.Has("number") || row.Short("number") {
+			relation.Number = r.relations[keyOf(relation)].Number
+		}
+		r.report.Add(row.Wrong("subject", checkSubject(kind, subject)))
+		if earlier, twice := r.ends[keyOf(relation)]; !twice {
+			r.ends[keyOf(relation)] = rowEnd{row.Line(), len(r.roster.Relations), relation.To}
+			r.roster.Relations = append(r.roster.Relations, relation)
+		} else if earlier.to != relation.To {
+			r.report.Add(row.Wrong("to", say.Error("row %d has the same relation with another end; keep one", "%d行目に、終了日だけが違う同じ行があります。どちらかにしてください", earlier.line)))
+		}
 	}
-	if earlier, twice := r.ends[keyOf(relation)]; !twice {
-		r.ends[keyOf(relation)] = rowEnd{row.Line(), relation.To}
-		r.roster.Relations = append(r.roster.Relations, relation)
-	} else if earlier.to != relation.To {
-		r.report.Add(row.Wrong("to", fmt.Errorf("row %d has the same relation with another end; keep one", earlier.line)))
+}
+
+// checkSubject is the graph's own check, in both languages.
+func checkSubject(kind graph.Kind, subject string) error {
+	err := graph.Relation{Person: "a", Kind: kind, Target: "a", Subject: subject}.Check()
+	if err == nil {
+		return nil
 	}
+	japanese := "教科「" + subject + "」はフォルダーの名前に使えません"
+	if subject == "" {
+		japanese = "教科担当の行には教科が必要です"
+	} else if kind != graph.Teach {
+		japanese = "教科を書けるのは、教科担当の行だけです"
+	}
+	return say.Error("%s", "%s", say.Text{English: err.Error(), Japanese: japanese})
 }
 
 // kindOf reads a relation's word. person is empty if the row names nobody.
@@ -50,12 +75,18 @@ func kindOf(word string, person ids.Kind) (graph.Kind, error) {
 	said := kindWord{word, graph.Kind(word), ids.Person}
 	if i := slices.IndexFunc(kindWords, func(w kindWord) bool { return w.word == word }); i >= 0 {
 		said = kindWords[i]
+	} else if postOf(word) != "" {
+		said = kindWord{word, graph.Staff, ids.Teacher}
 	}
-	if err := said.kind.Check(); err != nil || person == "" {
-		return said.kind, err
+	if err := said.kind.Check(); err != nil {
+		japanese := "「" + word + "」は関係として読めません。在籍、担任、副担任、教科担当、入試担当、勤務、志願のどれかにしてください"
+		return said.kind, say.Error("%s", "%s", say.Text{English: err.Error(), Japanese: japanese})
+	}
+	if person == "" {
+		return said.kind, nil
 	}
 	if !said.kind.Allows(person == ids.Teacher) || said.of != ids.Person && said.of != person {
-		return said.kind, fmt.Errorf("a %s cannot have a %s relation", person, word)
+		return said.kind, say.Error("a %s cannot have a %s relation", "%sに「%s」は使えません", person.Word(), word)
 	}
 	return said.kind, nil
 }
@@ -64,14 +95,14 @@ func periodOf(row table.Row) (calendar.Period, error) {
 	from, err := table.ParseDate(row.Text("from"))
 	period, err := calendar.Period{From: calendar.NewDate(from.Date()), To: calendar.Forever}, row.Wrong("from", err)
 	if row.Short("to") {
-		return period, errors.Join(err, row.Wrong("to", errors.New("the row ends before it; for no end, leave the cell empty but keep its separator")))
+		return period, errors.Join(err, row.Wrong("to", say.Error("the row ends before it; for no end, leave the cell empty but keep its separator", "行がこの列の手前で終わっています。終了日がないときは、区切りを残して空欄にしてください")))
 	}
 	if row.Text("to") == "" {
 		return period, err
 	}
 	to, toErr := table.ParseDate(row.Text("to"))
 	if period.To = calendar.NewDate(to.Date()); err == nil && toErr == nil && period.To < period.From {
-		toErr = fmt.Errorf("%v is before the start, %v", period.To, period.From)
+		toErr = say.Error("%v is before the start, %v", "%v は開始日（%v）より前です", period.To, period.From)
 	}
 	return period, errors.Join(err, row.Wrong("to", toErr))
 }

@@ -1,14 +1,15 @@
 package roster
 
 import (
-	"errors"
-	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
+
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -26,13 +27,31 @@ type reader struct {
 	classes    map[string]graph.Class
 	teachers   map[string]graph.Teacher
 	students   map[string]graph.Student
+	relations  map[relationKey]graph.Relation
 	ends       map[relationKey]rowEnd
+	// tabled holds the kinds of relation that the table relations has.
+	tabled  map[personKind]bool
+	hasRows bool
+
+	known         graph.Roster
+	today         calendar.Date
+	givenSchool   string
+	knownSubjects map[string]bool // in lower case
+	subjectCells  map[string][]string
+	subjectAbove  string
+	lists         schoolYear
+	withdrawn     []graph.Relation
 }
 
-func newReader(known graph.Roster, cal calendar.Calendar, report *table.Report) *reader {
+func (in Installation) newReader(report *table.Report) *reader {
+	known, subjects := in.Known, map[string]bool{}
+	for _, relation := range known.Relations {
+		subjects[strings.ToLower(relation.Subject)] = relation.Subject != ""
+	}
 	return &reader{
-		students: index(known.Students, studentID),
-		calendar: cal, report: report, ids: ids.New(known), unreadable: map[ids.Kind]bool{}, ends: map[relationKey]rowEnd{},
+		known: known, today: in.Today, givenSchool: in.School, knownSubjects: subjects, subjectCells: map[string][]string{},
+		students: index(known.Students, studentID), relations: index(known.Relations, keyOf), tabled: map[personKind]bool{},
+		calendar: in.Calendar, report: report, ids: ids.New(known), unreadable: map[ids.Kind]bool{}, ends: map[relationKey]rowEnd{},
 		schools: index(known.Schools, schoolID), classes: index(known.Classes, classID), teachers: index(known.Teachers, teacherID),
 	}
 }
@@ -80,38 +99,50 @@ func (r *reader) class(row table.Row) {
 	})
 }
 
+// rareOr is codeOr for a column that is added to a table's end, where not every row may reach.
+func rareOr(row table.Row, column, known string) string {
+	if row.Short(column) {
+		return known
+	}
+	return codeOr(row, column, known)
+}
+
 func (r *reader) student(row table.Row) {
 	id, name := r.define(row, ids.Student)
-	kana := r.students[id].Kana
+	s := r.students[id]
+	s.ID, s.Name, s.Node = id, name, ""
 	if row.Has("kana") {
-		kana = row.Text("kana")
+		s.Kana = row.Text("kana")
 	}
-	r.roster.Students = append(r.roster.Students, graph.Student{ID: id, Name: name, Kana: kana, Username: r.students[id].Username, Email: r.students[id].Email})
+	if strings.ContainsFunc(s.Kana, func(c rune) bool { return 'ｦ' <= c && c <= 'ﾟ' }) && row.Has("kana") {
+		s.Kana = norm.NFC.String(width.Fold.String(s.Kana))
+	}
+	if table.IsDitto(name) {
+		r.report.Add(row.Wrong("name", table.NothingToRepeat(name)))
+	}
+	s.Username, s.Email = rareOr(row, "username", s.Username), rareOr(row, "email", s.Email)
+	r.roster.Students = append(r.roster.Students, s)
 }
 
 func (r *reader) teacher(row table.Row) {
 	id, name := r.define(row, ids.Teacher)
-	roles, err := r.teachers[id].Roles, error(nil)
-	if row.Has("roles") && row.Short("roles") && len(roles) > 0 {
-		err = errors.New("the row ends before it; to remove the teacher's roles, leave the cell empty but keep its separator")
-	} else if row.Has("roles") {
-		roles, err = parseRoles(row.Code("roles"))
-	}
+	t := r.teachers[id]
+	roles, posts, err := r.rolesOf(row, t.Roles)
 	r.report.Add(row.Wrong("roles", err))
-	r.roster.Teachers = append(r.roster.Teachers, graph.Teacher{ID: id, Name: name, Roles: roles, Username: r.teachers[id].Username, Email: r.teachers[id].Email})
+	t.ID, t.Name, t.Roles = id, name, roles
+	t.Username, t.Email = rareOr(row, "username", t.Username), rareOr(row, "email", t.Email)
+	r.roster.Teachers = append(r.roster.Teachers, t)
+	for _, post := range posts {
+		r.title(row, id, post)
+	}
 }
 
-func parseRoles(text string) (roles []graph.Role, err error) {
-	for part := range strings.SplitSeq(text, ";") {
-		group, name, _ := strings.Cut(part, "=")
-		role := graph.Role{Group: strings.ToLower(table.Trim(group)), Name: table.Trim(name)}
-		switch {
-		case table.Trim(part) == "" || slices.Contains(roles, role):
-		case graph.CheckID(role.Group) != nil || ids.CheckName(role.Name) != nil || strings.ContainsAny(role.Name, "=,、"):
-			return nil, fmt.Errorf("%q is not a role; write roles as post=trainee;department=health", part)
-		default:
-			roles = append(roles, role)
-		}
+// attendanceNumber reads a 出席番号, or 0 from an empty cell.
+func attendanceNumber(cell string) (int, error) {
+	const most = 9999
+	number, err := strconv.Atoi(plainNumber(table.Trim(strings.TrimSuffix(cell, "番"))))
+	if cell != "" && (err != nil || number < 1 || number > most) {
+		return 0, say.Error("%q is not a number in a class; write 1 to %d, or leave it empty", "「%s」は出席番号として読めません。1〜%d の数を書くか、空欄にしてください", cell, most)
 	}
-	return roles, nil
+	return number, nil
 }

@@ -1,7 +1,10 @@
 package roster
 
 import (
+	"slices"
+
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
@@ -23,6 +26,43 @@ func nameColumn(also ...string) table.Column {
 	return table.Column{Name: "name", Also: append(also, "名前", "名称")}
 }
 
+// either gives a word with each way in which a header says that it is of the family or the given name.
+func either(words []string, halves ...string) (names []string) {
+	for _, half := range halves {
+		for _, word := range words {
+			names = append(names, half+word, word+half, half+"("+word+")", word+"("+half+")")
+		}
+	}
+	return names
+}
+
+var (
+	kanaWords = []string{"ふりがな", "フリガナ", "よみがな", "ヨミガナ", "かな", "カナ", "よみ", "ヨミ", "読み", "読み仮名", "読みがな", "振り仮名", "kana"}
+	pupilName = table.Column{
+		Name: "name", Also: nameColumn("氏名").Also, Parts: []string{"family name", "given name"},
+		Otherwise: []string{"生徒氏名", "児童氏名", "児童生徒氏名", "生徒名", "児童名", "児童生徒名", "姓名", "氏名(漢字)", "漢字氏名", "student name", "full name"},
+	}
+	// pupilColumns are those that the table students and a class list share.
+	pupilColumns = []table.Column{
+		{Name: "id", Also: idColumn("生徒ID", "児童ID", "児童生徒ID").Also, Otherwise: []string{
+			"学籍番号", "学籍No", "学籍No.", "学籍ID", "学籍コード", "生徒番号", "児童番号", "児童生徒番号", "生徒コード", "児童コード", "児童生徒コード", "学生番号", "student id", "pupil id",
+		}},
+		pupilName,
+		{
+			Name: "kana", Also: kanaWords[:3], Optional: true, Parts: []string{"family kana", "given kana"},
+			Otherwise: slices.Concat(kanaWords[3:], either(kanaWords, "氏名", "名前", "生徒氏名", "児童氏名"), []string{"しめい", "シメイ"}),
+		},
+		{Name: "family name", Otherwise: []string{"姓", "氏", "名字", "苗字", "last name", "surname"}, Optional: true, Rare: true},
+		{Name: "given name", Otherwise: []string{"名", "first name"}, Optional: true, Rare: true},
+		{Name: "family kana", Otherwise: append(either(kanaWords, "姓"), "せい", "セイ"), Optional: true, Rare: true},
+		{Name: "given kana", Otherwise: append(either(kanaWords, "名"), "めい", "メイ"), Optional: true, Rare: true},
+	}
+	signInColumns = []table.Column{
+		{Name: "username", Also: []string{"ログイン名"}, Otherwise: []string{"ユーザー名", "ユーザ名"}, Optional: true, Rare: true},
+		{Name: "email", Also: []string{"メールアドレス"}, Otherwise: []string{"メール"}, Optional: true, Rare: true},
+	}
+)
+
 // In the order in which they refer to each other.
 var layouts = []*layout{
 	{[]string{"schools", "学校"}, ids.School, []table.Column{
@@ -34,19 +74,21 @@ var layouts = []*layout{
 	}, (*reader).class},
 	{[]string{"teachers", "教員", "教職員"}, ids.Teacher, []table.Column{
 		idColumn("教員ID", "教職員ID"), nameColumn("氏名"), {Name: "roles", Also: []string{"役割", "役職", "ロール"}, Optional: true},
+		signInColumns[0], signInColumns[1],
 	}, (*reader).teacher},
-	{[]string{"students", "生徒", "児童生徒", "児童"}, ids.Student, []table.Column{
-		idColumn("生徒ID", "児童ID", "児童生徒ID"), nameColumn("氏名"), {Name: "kana", Also: []string{"ふりがな", "フリガナ", "よみがな"}, Optional: true},
-	}, (*reader).student},
+	{[]string{"students", "生徒", "児童生徒", "児童"}, ids.Student, slices.Concat(pupilColumns, signInColumns), (*reader).student},
 	// "to" is required: if a misspelt header dropped it, every relation would last for ever.
 	{[]string{"relations", "関係"}, "", []table.Column{
 		{Name: "person", Also: []string{"人物", "人"}}, {Name: "relation", Also: []string{"関係"}}, {Name: "target", Also: []string{"対象"}},
 		{Name: "subject", Also: []string{"教科", "科目"}, Optional: true},
 		{Name: "from", Also: []string{"開始日", "開始"}, Date: true}, {Name: "to", Also: []string{"終了日", "終了"}, Date: true},
+		{Name: "number", Also: []string{"出席番号"}, Optional: true, Rare: true},
 	}, (*reader).relation},
 }
 
-var relationsLayout = layouts[len(layouts)-1]
+var classesLayout, studentsLayout, relationsLayout = layouts[1], layouts[3], layouts[4]
+
+func (l *layout) word() say.Text { return say.Text{English: l.names[0], Japanese: l.names[1]} }
 
 // kindWord is a Japanese word for a relation, which may be said of only one kind of person.
 type kindWord struct {
@@ -58,5 +100,5 @@ type kindWord struct {
 var kindWords = []kindWord{
 	{"在籍", graph.Belong, ids.Student}, {"担任", graph.Belong, ids.Teacher}, {"教科担当", graph.Teach, ids.Teacher},
 	{"入試担当", graph.Manage, ids.Teacher}, {"勤務", graph.Staff, ids.Teacher}, {"志願", graph.Choice, ids.Student},
-	{"所属", graph.Belong, ids.Person},
+	{"所属", graph.Belong, ids.Person}, {"副担任", graph.Belong, ids.Teacher},
 }

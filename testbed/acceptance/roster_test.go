@@ -61,7 +61,7 @@ func TestRosterTemplateNeedsNoInstallation(t *testing.T) {
 	path := filepath.Join(f.dir, "tables")
 	f.run("roster", "template", path)
 	f.fails("schools.csv exists", "roster", "template", path)
-	if written := must(filepath.Glob(filepath.Join(path, "*.csv"))); len(written) != 5 {
+	if written := must(filepath.Glob(filepath.Join(path, "*.csv"))); len(written) != 7 {
 		t.Error(written)
 	}
 }

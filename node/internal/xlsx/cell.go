@@ -1,8 +1,6 @@
 package xlsx
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -11,15 +9,16 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
-const retype = "format the column as text and type it again"
+var retype = say.Both("format the column as text and type it again", "列の書式を「文字列」にして入力し直してください")
 
 var (
-	errUnsaved = errors.New("its formula has no saved value; open the workbook in a spreadsheet and save it")
-	errDate    = errors.New("the spreadsheet has made it a date; " + retype)
-	errSerial  = errors.New("a bare number could count days from 1900 or from 1904; format the cell as a date")
+	errUnsaved = say.Error("its formula has no saved value; open the workbook in a spreadsheet and save it", "数式の結果が保存されていません。表計算ソフトで開いて保存し直してください")
+	errDate    = say.Error("the spreadsheet has made it a date; %s", "表計算ソフトが日付に変えています。%s", retype)
+	errSerial  = say.Error("a bare number could count days from 1900 or from 1904; format the cell as a date", "数値のままでは、1900年と1904年のどちらから数えた日付か分かりません。セルの書式を「日付」にしてください")
 
 	serial = regexp.MustCompile(`^\d{5}(\.0+)?$`)
 	// What is left of a number format without these has a letter only if it shows a date or time.
@@ -74,7 +73,7 @@ func (w *Workbook) interpret(sheet string, record *table.Record, column int) err
 func (w *Workbook) number(sheet, address, stored string) (text string, d table.Doubt, err error) {
 	value, err := strconv.ParseFloat(stored, 64)
 	if err != nil {
-		return "", d, fmt.Errorf("cell %s is damaged: %q is not a number", address, stored)
+		return "", d, say.Error("cell %s is damaged: %q is not a number", "セル %s が壊れています。「%s」は数値ではありません", address, stored)
 	}
 	style, err := w.file.GetCellStyle(sheet, address)
 	if err != nil {
@@ -89,7 +88,7 @@ func (w *Workbook) number(sheet, address, stored string) (text string, d table.D
 		return text, table.Doubt{AsText: errDate}, nil
 	}
 	if value != math.Trunc(value) || math.Abs(value) >= 1e15 { // a spreadsheet keeps 15 digits
-		d.AsText = fmt.Errorf("as the number %s it may have lost digits; %s", text, retype)
+		d.AsText = say.Error("as the number %s it may have lost digits; %s", "数値 %s になっていて、桁が失われたおそれがあります。%s", text, retype)
 		return text, d, nil
 	}
 	shown, err := w.file.GetCellValue(sheet, address)
@@ -97,7 +96,7 @@ func (w *Workbook) number(sheet, address, stored string) (text string, d table.D
 		return shown, d, err // a format such as 0000 is how people keep leading zeros
 	}
 	if shown != text && style != 0 && !strings.Contains(shown, "E+") {
-		d.AsText = fmt.Errorf("it shows %q but holds %s; %s", shown, text, retype)
+		d.AsText = say.Error("it shows %q but holds %s; %s", "表示は「%s」ですが、中身は %s です。%s", shown, text, retype)
 	}
 	return text, d, err
 }

@@ -5,8 +5,6 @@ package xlsx
 import (
 	"archive/zip"
 	"bytes"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -35,7 +33,7 @@ func Open(name string, data []byte, parts *zip.Reader) (*Workbook, error) {
 	const inMemory = 1 << 30
 	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: inMemory, UnzipXMLSizeLimit: inMemory})
 	if err != nil {
-		return nil, fmt.Errorf("it is damaged (%w); save it again as .xlsx", err)
+		return nil, say.Error("it is damaged (%v); save it again as .xlsx", "ファイルが壊れています（%v）。.xlsx で保存し直してください", err)
 	}
 	properties, err := file.GetWorkbookProps()
 	return &Workbook{name, file, properties.Date1904 != nil && *properties.Date1904, found.unsaved, map[int]bool{}}, err
@@ -64,7 +62,9 @@ func (w *Workbook) isEmpty(sheet string) bool {
 }
 
 // Label is how messages refer to a sheet.
-func (w *Workbook) Label(sheet string) string { return w.name + ", sheet " + sheet }
+func (w *Workbook) Label(sheet string) say.Text {
+	return say.Both("%s, sheet %s", "%s のシート「%s」", w.name, sheet)
+}
 
 // Read returns all of a sheet. A filter hides rows that still count, so those are read too, with a note.
 func (w *Workbook) Read(sheet string, report *table.Report) (table.Sheet, error) {
@@ -73,7 +73,7 @@ func (w *Workbook) Read(sheet string, report *table.Report) (table.Sheet, error)
 		err = w.spreadMerged(sheet, records)
 	}
 	if err != nil {
-		return table.Sheet{}, fmt.Errorf("%s: %w", w.Label(sheet), err)
+		return table.Sheet{}, say.Error("%s: %v", "%s: %v", w.Label(sheet), err)
 	}
 	if visible, err := w.file.GetSheetVisible(sheet); err == nil && !visible {
 		report.Note(say.Both("%s: it is hidden, and read like any other", "%s: 非表示のシートですが、読み込みます", w.Label(sheet)))
@@ -118,7 +118,7 @@ func (w *Workbook) records(sheet string) (records []table.Record, hidden []int, 
 	return records, hidden, nil
 }
 
-var errMerged = errors.New("it is merged with the cell to its left; unmerge them")
+var errMerged = say.Error("it is merged with the cell to its left; unmerge them", "左のセルと結合されています。結合を解除してください")
 
 // spreadMerged gives each row of a merged cell its value: read as empty, an end date would mean "for ever".
 func (w *Workbook) spreadMerged(sheet string, records []table.Record) error {
@@ -134,7 +134,7 @@ func (w *Workbook) spreadMerged(sheet string, records []table.Record) error {
 			doubt(&records[i], left-1, records[first].Doubts[left-1])
 			for column := left; column < min(right, len(records[i].Cells)); column++ {
 				records[i].Cells[column] = ""
-				doubt(&records[i], column, table.Doubt{AsText: errMerged, AsDate: errMerged})
+				doubt(&records[i], column, table.Doubt{AsText: errMerged, AsDate: errMerged, Merged: true})
 			}
 		}
 	}

@@ -3,8 +3,9 @@ package xlsx
 import (
 	"archive/zip"
 	"bytes"
-	"fmt"
 	"slices"
+
+	"kaban/internal/say"
 )
 
 const (
@@ -19,7 +20,7 @@ const (
 // IsZip tells a zip, which may be a workbook, from text. A workbook that is no zip is an error.
 func IsZip(name string, start []byte) (bool, error) {
 	if bytes.HasPrefix(start, []byte(compoundMagic)) {
-		return false, fmt.Errorf("%s is an old Excel file (.xls) or is protected by a password; save it as .xlsx with no password", name)
+		return false, say.Error("%s is an old Excel file (.xls) or is protected by a password; save it as .xlsx with no password", "%s は古い形式（.xls）か、パスワード付きです。パスワードなしの .xlsx で保存してください", name)
 	}
 	return len(start) > len(zipMagic) && bytes.HasPrefix(start, []byte(zipMagic)) && start[len(zipMagic)] <= '\b', nil
 }
@@ -33,7 +34,7 @@ func IsWorkbook(name string, parts *zip.Reader) (bool, error) {
 		return true, nil
 	}
 	if has("[Content_Types].xml", "mimetype", "Index/Document.iwa") {
-		return false, fmt.Errorf("%s is not an Excel workbook; save it as .xlsx or CSV", name)
+		return false, say.Error("%s is not an Excel workbook; save it as .xlsx or CSV", "%s は Excel のブックではありません。.xlsx か CSV で保存してください", name)
 	}
 	return false, nil
 }

@@ -4,12 +4,13 @@ import (
 	"archive/zip"
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
 	"path"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"kaban/internal/say"
 )
 
 const (
@@ -17,7 +18,7 @@ const (
 	maxMerged = 2000
 )
 
-var errTooManyCells = fmt.Errorf("it spans over %d million cells or %d merged ones, which is the limit; delete unused rows and columns, or save the tables as CSV", maxCells/1_000_000, maxMerged)
+var errTooManyCells = say.Error("it spans over %d million cells or %d merged ones, which is the limit; delete unused rows and columns, or save the tables as CSV", "上限（%d百万セル、結合セル%d個）を超えています。使っていない行や列を削除するか、CSV で保存してください", maxCells/1_000_000, maxMerged)
 
 // survey is a pass over a workbook's XML before the library sees it. The library allocates
 // every cell up to the last one of a row, stops silently at broken XML, and does not tell a
@@ -40,7 +41,7 @@ func surveyParts(parts *zip.Reader) (*survey, error) {
 		if err := s.read(part); errors.Is(err, errTooManyCells) {
 			return nil, err
 		} else if err != nil {
-			return nil, fmt.Errorf("it is damaged (%s: %w); save it again as .xlsx", part.Name, err)
+			return nil, say.Error("it is damaged (%s: %v); save it again as .xlsx", "ファイルが壊れています（%s: %v）。.xlsx で保存し直してください", part.Name, err)
 		}
 	}
 	return s, nil

@@ -3,7 +3,6 @@ package zipfile
 import (
 	"archive/zip"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"path"
@@ -11,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"kaban/internal/say"
 )
 
 const (
@@ -29,7 +30,7 @@ func OpenTree(data io.ReaderAt, size int64, zone *time.Location) (*zip.Reader, e
 		return nil, errDamaged(err)
 	}
 	if len(archive.File) > maxTreeEntries {
-		return nil, fmt.Errorf("it holds over %d files, which is the limit; unpack it and import the folder", maxTreeEntries)
+		return nil, say.Error("it holds over %d files, which is the limit; unpack it and import the folder", "ファイルの数が上限（%d個）を超えています。展開してから、そのフォルダーを取り込んでください", maxTreeEntries)
 	}
 	room := max(maxUnpackedBytes, maxRatio*uint64(size))
 	isFolder := map[string]bool{".": true}
@@ -38,12 +39,12 @@ func OpenTree(data io.ReaderAt, size int64, zone *time.Location) (*zip.Reader, e
 			return nil, errEncrypted
 		}
 		if file.UncompressedSize64 > room {
-			return nil, fmt.Errorf("it is too large: it unpacks to over %d times its size; if that is right, unpack it and import the folder", maxRatio)
+			return nil, say.Error("it is too large: it unpacks to over %d times its size; if that is right, unpack it and import the folder", "展開すると%d倍を超える大きさになります。それで正しければ、展開してから、そのフォルダーを取り込んでください", maxRatio)
 		}
 		room -= file.UncompressedSize64
 		decodeName(file)
 		if err := checkEntry(file, isFolder); err != nil {
-			return nil, fmt.Errorf("its entry %q %w", file.Name, err)
+			return nil, say.Error("its entry %q %v", "中の「%s」は、%v", file.Name, err)
 		}
 		if at := file.Modified; at.Location() == time.UTC { // how archive/zip gives a bare MS-DOS date
 			file.Modified = time.Date(at.Year(), at.Month(), at.Day(), at.Hour(), at.Minute(), at.Second(), 0, zone)
@@ -60,19 +61,19 @@ func checkEntry(file *zip.File, isFolder map[string]bool) error {
 	name = strings.TrimPrefix(name, "./")
 	switch {
 	case strings.HasPrefix(file.Name, "/") || startsWithDrive.MatchString(name):
-		return errors.New("has an absolute name; zip the folder from inside it")
+		return say.Error("has an absolute name; zip the folder from inside it", "絶対パスの名前です。フォルダーの中から zip を作り直してください")
 	case !fs.ValidPath(name):
-		return errors.New(`has an empty name, "." or ".." in its path; zip the folder from inside it`)
+		return say.Error(`has an empty name, "." or ".." in its path; zip the folder from inside it`, "パスに空の名前、「.」、「..」のどれかを含みます。フォルダーの中から zip を作り直してください")
 	case !file.Mode().IsRegular() && (!folder || file.Mode().Type() != fs.ModeDir):
-		return errors.New("is a link or a device, not a file")
+		return say.Error("is a link or a device, not a file", "ファイルではなく、リンクかデバイスです")
 	case file.Method != zip.Store && file.Method != zip.Deflate:
-		return errors.New("is compressed in a way that Kaban cannot read; unpack the zip and import the folder")
+		return say.Error("is compressed in a way that Kaban cannot read; unpack the zip and import the folder", "Kaban が読めない方式で圧縮されています。展開してから、そのフォルダーを取り込んでください")
 	}
 	for ; ; name, folder = path.Dir(name), true {
 		if wasFolder, seen := isFolder[name]; seen && wasFolder && folder {
 			return nil
 		} else if seen {
-			return fmt.Errorf("is a duplicate: the zip has the name %q twice", name)
+			return say.Error("is a duplicate: the zip has the name %q twice", "重複しています。zip の中に「%s」が2つあります", name)
 		}
 		isFolder[name] = folder
 	}

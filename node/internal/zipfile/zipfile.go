@@ -5,8 +5,6 @@ package zipfile
 import (
 	"archive/zip"
 	"bytes"
-	"errors"
-	"fmt"
 	"io/fs"
 	"path"
 	"slices"
@@ -14,6 +12,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/japanese"
+
+	"kaban/internal/say"
 )
 
 // MaxBytes bounds a zip file as it is saved.
@@ -25,7 +25,7 @@ const (
 	encryptedFlag    = 1
 )
 
-var errEncrypted = errors.New("it is protected by a password; unpack it and import the folder")
+var errEncrypted = say.Error("it is protected by a password; unpack it and import the folder", "パスワードが付いています。展開してから、そのフォルダーを取り込んでください")
 
 // Open checks the sizes that the entries declare; archive/zip holds each entry to its own.
 func Open(data []byte) (*zip.Reader, error) {
@@ -34,12 +34,12 @@ func Open(data []byte) (*zip.Reader, error) {
 		return nil, errDamaged(err)
 	}
 	if len(archive.File) > maxEntries {
-		return nil, fmt.Errorf("it holds over %d files, which is the limit", maxEntries)
+		return nil, say.Error("it holds over %d files, which is the limit", "ファイルの数が上限（%d個）を超えています", maxEntries)
 	}
 	var unpacked uint64
 	for _, file := range archive.File {
 		if unpacked += min(file.UncompressedSize64, maxUnpackedBytes+1); unpacked > maxUnpackedBytes {
-			return nil, fmt.Errorf("it unpacks to over %d MiB, which is the limit; split it", maxUnpackedBytes>>20)
+			return nil, say.Error("it unpacks to over %d MiB, which is the limit; split it", "展開すると上限（%d MiB）を超えます。ファイルを分けてください", maxUnpackedBytes>>20)
 		}
 		if file.Flags&encryptedFlag != 0 {
 			return nil, errEncrypted
@@ -50,7 +50,7 @@ func Open(data []byte) (*zip.Reader, error) {
 }
 
 func errDamaged(cause error) error {
-	return fmt.Errorf("it is damaged or cut short (%w); save or copy it again", cause)
+	return say.Error("it is damaged or cut short (%v); save or copy it again", "ファイルが壊れているか、途中で切れています（%v）。保存かコピーをやり直してください", cause)
 }
 
 func decodeName(file *zip.File) {

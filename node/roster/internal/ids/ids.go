@@ -4,12 +4,12 @@ package ids
 
 import (
 	"cmp"
-	"fmt"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 )
 
@@ -24,6 +24,12 @@ const (
 	Student Kind = "student"
 	Person  Kind = "person"
 )
+
+// Word is how a message calls the kind.
+func (k Kind) Word() say.Text {
+	japanese := map[Kind]string{School: "学校", Class: "学級", Teacher: "教職員", Student: "児童生徒", Person: "人"}
+	return say.Text{English: string(k), Japanese: japanese[k]}
+}
 
 // Named is an id, spelt as it was first defined, and what it names.
 type Named struct {
@@ -105,10 +111,13 @@ func (r *Registry) Find(kind Kind, id string) (Named, bool) {
 func (r *Registry) Refer(row table.Row, column string, kind Kind) (Named, error) {
 	found, known := r.Find(kind, row.Code(column))
 	if !known {
-		return found, row.Wrong(column, fmt.Errorf("there is no %s with the id %q", kind, row.Code(column)))
+		return found, row.Wrong(column, say.Error("there is no %s with the id %q", "ID が「%[2]s」の%[1]sは登録されていません", kind.Word(), row.Code(column)))
 	}
 	return found, nil
 }
+
+// Add adds an id that no cell holds. It must be free.
+func (r *Registry) Add(kind Kind, id string) { r.named[keyOf(kind, id)] = Named{ID: id, Kind: kind} }
 
 // Define adds the id in a cell, and returns it as the graph spells it.
 func (r *Registry) Define(row table.Row, column string, kind Kind) (string, error) {
@@ -117,9 +126,9 @@ func (r *Registry) Define(row table.Row, column string, kind Kind) (string, erro
 	var err error
 	switch {
 	case taken && other.Kind != kind:
-		return id, row.Wrong(column, fmt.Errorf("%q is already a %s's id", id, other.Kind))
+		return id, row.Wrong(column, say.Error("%q is already a %s's id", "「%s」は、すでに%sの ID として使われています", id, other.Kind.Word()))
 	case taken && other.line > 0:
-		return id, row.Wrong(column, fmt.Errorf("%q is also in row %d", id, other.line))
+		return id, row.Wrong(column, say.Error("%q is also in row %d", "「%s」は%d行目にもあります", id, other.line))
 	case taken:
 		id = other.ID
 	default:
