@@ -1,7 +1,6 @@
 package davfs
 
 import (
-	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -12,7 +11,7 @@ import (
 
 // notCards each hold the history of a health card.
 var notCards = map[string]string{
-	"wrapped.xml":   "<export>" + healthCard[strings.Index(healthCard, "<card"):] + "</export>",
+	"wrapped.xml":   edited(healthCard, "<card", "<export><card", "</card>", "</card></export>"),
 	"after.xml":     "Here is the card:\n" + healthCard,
 	"before.xml":    healthCard + "That was all.",
 	"spaced.xml":    `<h:record xmlns:h="urn:card"><history>小児喘息</history></h:record>`,

@@ -168,6 +168,9 @@ func latestWorkflows(v *web.Visit, student string) (cards []instanceCard, involv
 	return cards, true, err
 }
 
+// firingRefusals has the message for each reason that needs no other words.
+var firingRefusals = map[string]string{api.OwnSchool: "own-school", api.NotNow: "cannot-fire", api.TooManyRunning: "too-many-running"}
+
 func fire(v *web.Visit) error {
 	field := func(name string) string { return strings.TrimSpace(v.Request.PostFormValue(name)) }
 	c, err := callOn(http.MethodPut, field("student"), "fire")
@@ -178,14 +181,10 @@ func fire(v *web.Visit) error {
 	if err == nil {
 		err = v.Send(c.Sending(bytes.NewReader(body), int64(len(body))))
 	}
-	if refusal, ok := errors.AsType[*dav.Refusal](err); ok && refusal.Reason == api.TooManyRunning {
-		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("too-many-running")})
-	} else if ok && refusal.Reason == api.NotNow {
-		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("cannot-fire")})
+	if refusal, ok := errors.AsType[*dav.Refusal](err); ok && firingRefusals[refusal.Reason] != "" {
+		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say(firingRefusals[refusal.Reason])})
 	} else if ok && refusal.Status == http.StatusConflict {
 		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("cannot-fire"), Reason: refusal.Reason})
-	} else if ok && refusal.Reason == api.OwnSchool {
-		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("own-school")})
 	} else if err != nil {
 		return err
 	}
