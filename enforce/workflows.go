@@ -1,6 +1,7 @@
 package enforce
 
 import (
+	"slices"
 	"time"
 
 	"kaban/enforce/calendar"
@@ -93,6 +94,13 @@ func (j *Judge) decideAbout(instance *workflow.Instance, action Action, firing F
 		}
 	}
 	return refusal
+}
+
+// ExplainAbout goes through every request that MayFire or MayWatch could make.
+func (j *Judge) ExplainAbout(instance *workflow.Instance, action Action, firing Firing) []Explanation {
+	about := &Judge{facts: j.facts, firing: firing}
+	about.pair(instance)
+	return slices.DeleteFunc(about.Explain(action, Resource{Modified: j.facts.Now}), func(e Explanation) bool { return e.Instance == nil })
 }
 
 // ageOf counts days as a net's `after` does, so that a rule and a timer end at the same instant.

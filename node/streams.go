@@ -79,6 +79,8 @@ func (n *node) administer(w io.Writer, r *http.Request, student string) error {
 		return n.host.SendLog(r.Context(), student, anchor, w)
 	case api.Running:
 		return n.host.Use(r.Context(), student, func(repo host.Repository) error { return json.NewEncoder(w).Encode(repo.Running()) })
+	case api.Examine:
+		return n.examine(w, r, entry)
 	case api.Backup:
 		return n.host.SendSnapshot(r.Context(), entry, w)
 	case api.ListKept, api.PutBack, api.PlanPurge, api.Purge:

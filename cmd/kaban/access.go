@@ -9,51 +9,80 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/admin"
 	"kaban/node/review"
-	"kaban/policies/xacml"
 )
 
 const maxAccessLines = 60
 
-func accessChanges(cmd *cobra.Command, client *admin.Client, now admin.InForce, roster graph.Roster, after *review.World) ([]review.Change, error) {
-	changes, missing, err := client.AccessChanges(cmd.Context(), now, roster, after)
-	if missing > 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "kaban: warning: the nodes of %d students do not answer, so their files are left out\n", missing)
-	}
-	return changes, err
+// policyDiff is what a draft would change on a day.
+type policyDiff struct {
+	changes []review.Change
+	notes   []string
+	roster  graph.Roster
+	day     calendar.Date
 }
 
-func policyChanges(cmd *cobra.Command, client *admin.Client, candidate *xacml.Engine) ([]review.Change, calendar.Date, error) {
+func policyChanges(cmd *cobra.Command, client *admin.Client, draft *admin.Draft) (diff policyDiff, err error) {
 	now, err := client.InForce(cmd.Context())
 	if err == nil {
 		now.Today, err = dayIn(cmd, "on", now.Today)
 	}
-	if err != nil {
-		return nil, 0, err
+	if err == nil {
+		diff.roster, err = client.Roster(cmd.Context())
 	}
-	roster, err := client.Roster(cmd.Context())
 	if err != nil {
-		return nil, 0, err
+		return diff, err
 	}
-	changes, err := accessChanges(cmd, client, now, roster, review.NewWorld(candidate, now.Calendar, roster))
-	return changes, now.Today, err
+	after, missing := now.Trying(draft).Over(diff.roster), 0
+	diff.day, diff.notes = now.Today, review.Notes(now.Over(diff.roster), after, now.Today, string(languageOf(cmd)))
+	if diff.changes, missing, err = client.AccessChanges(cmd.Context(), now, diff.roster, after); missing > 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "kaban: warning: the nodes of %d students do not answer, so their files are left out\n", missing)
+	}
+	return diff, err
 }
 
-func printChanges(w io.Writer, changes []review.Change, day calendar.Date) {
-	if len(changes) == 0 {
-		fmt.Fprintf(w, "Nobody gains or loses the right to read, write or delete a file on %v.\n", day)
+// report keeps the notes out of the JSON, which is the list of changes.
+func (d policyDiff) report(cmd *cobra.Command) error {
+	if isSet(cmd, "json") {
+		printLines(cmd.ErrOrStderr(), d.notes)
+	}
+	return report(cmd, d.changes, func(w io.Writer) { d.print(cmd, w) })
+}
+
+func (d policyDiff) print(cmd *cobra.Command, w io.Writer) {
+	printLines(w, d.notes)
+	if len(d.changes) == 0 {
+		if len(d.notes) > 0 {
+			fmt.Fprintln(w, worded(cmd, "No other change was found for %v.", "%v の時点で、ほかに変わることは見つかりませんでした。", d.day))
+		} else {
+			fmt.Fprintln(w, worded(cmd, "Nobody gains or loses a right on %v.", "%v の時点で、権限が変わる人はいません。", d.day))
+		}
 		return
 	}
-	lines, columns := review.Summarize(changes), tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "Access on %v (* is any new file):\n", day)
-	for _, line := range lines[:min(len(lines), maxAccessLines)] {
-		fmt.Fprintln(columns, " ", line)
+	columns, all := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0), isSet(cmd, "all")
+	section := func(heading string, lines []string) {
+		fmt.Fprintln(columns, heading)
+		for i, line := range lines {
+			if i == maxAccessLines && !all {
+				fmt.Fprintln(columns, " ", worded(cmd, "and %d more lines, which `kaban policy diff --all` shows", "ほか%d行（kaban policy diff --all ですべて表示します）", len(lines)-i))
+				break
+			}
+			fmt.Fprintln(columns, " ", line)
+		}
+	}
+	section(worded(cmd, "What changes on %v:", "%v の時点で変わること：", d.day), review.Sentences(d.changes, d.roster, string(languageOf(cmd)), all))
+	if languageOf(cmd) == say.English {
+		section("\nBy file and action (* is any new file):", review.Summarize(d.changes))
 	}
 	_ = columns.Flush() // as with any terminal output
-	if more := len(lines) - maxAccessLines; more > 0 {
-		fmt.Fprintf(w, "  and %d more lines\n", more)
+}
+
+func printLines(w io.Writer, lines []string) {
+	for _, line := range lines {
+		fmt.Fprintln(w, line)
 	}
 }
 

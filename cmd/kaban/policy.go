@@ -18,7 +18,7 @@ import (
 
 func policyCommand() *cobra.Command {
 	return group("policy", "Write, try and publish policies", defaultCommand(), compileCommand(), evalCommand(), policyCheckCommand(), testCommand(),
-		explainCommand(), whoCommand(), diffCommand(), publishCommand(), policyHistoryCommand(), showCommand(), rollbackCommand())
+		explainCommand(), whoCommand(), diffCommand(), addLanguage(publishCommand()), policyHistoryCommand(), showCommand(), rollbackCommand())
 }
 
 func defaultCommand() *cobra.Command {

@@ -14,39 +14,22 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/table"
 	"kaban/node/admin"
 	"kaban/node/review"
 	"kaban/node/roster"
 	"kaban/node/settings"
-	"kaban/policies/xacml"
 )
-
-// The tests of NAME.alfa are NAME.tests/cases.csv. With roster tables beside it, they are
-// about that school; otherwise they are about the installation's own.
-const (
-	testsSuffix = ".tests"
-	casesName   = "cases.csv"
-)
-
-func casesBeside(sources []xacml.Source) (tables []string) {
-	for _, source := range sources {
-		folder := strings.TrimSuffix(source.Name, filepath.Ext(source.Name)) + testsSuffix
-		if _, err := os.Stat(folder); !errors.Is(err, fs.ErrNotExist) && !slices.Contains(tables, filepath.Join(folder, casesName)) {
-			tables = append(tables, filepath.Join(folder, casesName))
-		}
-	}
-	return tables
-}
 
 // runCases runs tables of cases. live is called for the installation's roster only if one needs it.
-func runCases(cmd *cobra.Command, policy *xacml.Engine, tables []string, live func() (graph.Roster, error)) (review.Outcome, error) {
+func runCases(cmd *cobra.Command, draft *admin.Draft, tables []string, live func() (graph.Roster, error)) (review.Outcome, error) {
 	all := review.Outcome{Failures: []string{}}
 	for _, path := range tables {
 		folder := os.DirFS(filepath.Dir(path))
 		school, cal, err := schoolOfCases(cmd, filepath.Dir(path), live)
 		var outcome review.Outcome
 		if err == nil {
-			outcome, err = review.NewWorld(policy, cal, school).Test(folder, filepath.Base(path))
+			outcome, err = review.NewWorld(draft.Engine, cal, school).With(draft.Attachments).Test(folder, filepath.Base(path))
 		}
 		if err != nil {
 			return all, fmt.Errorf("the tests in %s cannot be run:\n%w", filepath.Dir(path), err)
@@ -58,21 +41,28 @@ func runCases(cmd *cobra.Command, policy *xacml.Engine, tables []string, live fu
 
 // schoolOfCases returns the roster in dir, with the calendar of a kaban.toml there, or else the installation's.
 func schoolOfCases(cmd *cobra.Command, dir string, live func() (graph.Roster, error)) (school graph.Roster, cal calendar.Calendar, err error) {
-	settingsDir := dir
-	_, noRoster := os.Stat(filepath.Join(dir, "students.csv"))
-	if noRoster != nil {
+	settingsDir, ownRoster := dir, hasRoster(dir)
+	if !ownRoster {
 		settingsDir = dirOf(cmd)
 	}
 	s, err := settings.Load(settingsDir, nil)
 	if err == nil {
 		cal, err = s.Calendar()
 	}
-	if err == nil && noRoster == nil {
+	if err == nil && ownRoster {
 		school, err = roster.Read(os.DirFS(dir), graph.Roster{}, cal)
 	} else if err == nil {
 		school, err = live()
 	}
 	return school, cal, err
+}
+
+// hasRoster looks for the table of students, under any name that a roster can give it.
+func hasRoster(dir string) bool {
+	entries, _ := os.ReadDir(dir) // reading the cases reports that
+	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
+		return isTable(entry.Name()) && slices.Contains([]string{"students", "生徒"}, table.Key(stemOf(entry.Name())))
+	})
 }
 
 func failureOf(outcome review.Outcome) error {
@@ -91,13 +81,16 @@ func testCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if tables == nil {
-				tables = casesBeside(draft.Sources)
+			beside, err := casesOf(cmd, paths, draft.Sources)
+			if err != nil {
+				return err
+			} else if tables == nil {
+				tables = beside
 			}
 			if tables == nil {
 				return fmt.Errorf("the policy has no tests; put those of NAME.alfa in NAME%s/%s, or name a table with --cases", testsSuffix, casesName)
 			}
-			outcome, err := runCases(cmd, draft.Engine, tables, func() (school graph.Roster, err error) {
+			outcome, err := runCases(cmd, draft, tables, func() (school graph.Roster, err error) {
 				err = withAdmin(cmd, func(client *admin.Client) (err error) {
 					school, err = client.Roster(cmd.Context())
 					return err

@@ -24,7 +24,11 @@ func publishCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			outcome, err := runCases(cmd, draft.Engine, casesBeside(draft.Sources), func() (graph.Roster, error) { return client.Roster(cmd.Context()) })
+			tables, err := casesOf(cmd, paths, draft.Sources)
+			if err != nil {
+				return fmt.Errorf("nothing was published: %w", err)
+			}
+			outcome, err := runCases(cmd, draft, tables, func() (graph.Roster, error) { return client.Roster(cmd.Context()) })
 			if err = errors.Join(err, failureOf(outcome)); err != nil {
 				return fmt.Errorf("nothing was published: %w", err)
 			}
@@ -46,11 +50,11 @@ func publish(cmd *cobra.Command, client *admin.Client, draft *admin.Draft) error
 	warn(cmd, draft.Warnings)
 	warnOfFindings(cmd, client, draft)
 	if !isSet(cmd, "yes") {
-		changes, day, err := policyChanges(cmd, client, draft.Engine)
+		diff, err := policyChanges(cmd, client, draft)
 		if err != nil {
 			return err
 		}
-		printChanges(cmd.ErrOrStderr(), changes, day)
+		diff.print(cmd, cmd.ErrOrStderr())
 	}
 	if err := confirm(cmd, "This replaces the policy on every node. Publish it?"); err != nil {
 		return err

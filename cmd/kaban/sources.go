@@ -49,6 +49,7 @@ func policyFilesIn(path string) (names []string, err error) {
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
+		case isSample(name):
 		case !entry.IsDir() && policies.IsSource(name):
 			names = append(names, filepath.Join(path, name))
 		}

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -27,6 +28,15 @@ type InForce struct {
 	Policy   *xacml.Engine
 	Calendar calendar.Calendar
 	Today    calendar.Date
+
+	attached policies.Attachments
+	isDraft  bool
+}
+
+// Trying returns the same day under a policy that is not published.
+func (now InForce) Trying(draft *Draft) InForce {
+	now.Policy, now.attached, now.isDraft = draft.Engine, draft.Attachments, true
+	return now
 }
 
 // InForce asks the gateway.
@@ -43,14 +53,14 @@ func (c *Client) InForce(ctx context.Context) (now InForce, err error) {
 	if errors.Is(err, graph.ErrNotFound) {
 		now.Policy, err = policies.Nothing()
 	} else if err == nil {
-		now.Policy = published.Engine
+		now.Policy, now.attached = published.Engine, published.Attachments
 	}
 	return now, err
 }
 
 // Over returns what the policy means for a roster.
 func (now InForce) Over(roster graph.Roster) *review.World {
-	return review.NewWorld(now.Policy, now.Calendar, roster)
+	return review.NewWorld(now.Policy, now.Calendar, roster).With(now.attached)
 }
 
 // AccessChanges compares the policy in force over roster with another world, today. It also
@@ -71,12 +81,16 @@ func (c *Client) AccessChanges(ctx context.Context, now InForce, roster graph.Ro
 type Question struct {
 	// World has the student's running workflows.
 	World *review.World
+	// Student is the id as the roster spells it.
+	Student string
 	// File stands for one saved at the start of the day, unless it is Found.
 	File  davfs.Listed
 	Found bool
+	// Unanswered says that the student's node gave neither files nor running workflows.
+	Unanswered bool
 }
 
-// Ask gathers what decisions about a file depend on.
+// Ask gathers what decisions about a file depend on, or with no name, those about a repository.
 func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day calendar.Date) (Question, error) {
 	path, err := dav.SplitPath(name)
 	if err != nil {
@@ -86,19 +100,39 @@ func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day
 	if err != nil {
 		return Question{}, err
 	}
-	q := Question{World: now.Over(roster), File: davfs.Listed{Path: path.String(), Modified: now.Calendar.Start(day)}}
-	inventory, err := c.inventory(ctx, []string{student})
-	files, answered := inventory[student]
-	if i := slices.IndexFunc(files, func(file davfs.Listed) bool { return dav.NameKey(file.Path) == path.Key() }); i >= 0 {
-		q.File, q.Found = files[i], true
-	}
-	if err != nil || !answered {
+	q := Question{World: now.Over(roster)}
+	q.File = davfs.Listed{Path: q.World.Respell(path.String()), Modified: now.Calendar.Start(day)}
+	if q.Student, err = q.World.FindStudent(student); err != nil {
 		return q, err
 	}
+	inventory, err := c.inventory(ctx, []string{q.Student})
+	files, answered := inventory[q.Student]
+	for _, spelling := range []string{dav.NameKey(q.File.Path), path.Key()} { // the one that was typed wins
+		if i := slices.IndexFunc(files, func(file davfs.Listed) bool { return dav.NameKey(file.Path) == spelling }); i >= 0 {
+			q.File, q.Found = files[i], true
+		}
+	}
+	if q.Unanswered = !answered; err != nil || !answered {
+		return q, err
+	}
+	if q.Found && !now.isDraft {
+		q.World.Consult(func(inquiry review.Inquiry) (map[string]davfs.Portion, error) {
+			return c.portions(ctx, q.Student, inquiry)
+		})
+	}
 	var running []*workflow.Instance
-	err = c.stream(ctx, repositoryPath(api.Running, student, nil), nil, func(body io.Reader) error { return json.NewDecoder(body).Decode(&running) })
-	q.World.Include(student, running, now.Today, day)
+	err = c.stream(ctx, repositoryPath(api.Running, q.Student, nil), nil, func(body io.Reader) error { return json.NewDecoder(body).Decode(&running) })
+	q.World.Include(q.Student, running, now.Today, day)
 	return q, err
+}
+
+func (c *Client) portions(ctx context.Context, student string, inquiry review.Inquiry) (portions map[string]davfs.Portion, err error) {
+	body, err := json.Marshal(inquiry)
+	if err != nil {
+		return nil, err
+	}
+	err = c.stream(ctx, repositoryPath(api.Examine, student, nil), bytes.NewReader(body), func(answer io.Reader) error { return json.NewDecoder(answer).Decode(&portions) })
+	return portions, err
 }
 
 // Search is a search of the audit logs. An empty Student or User is any.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"kaban/davfs"
 	"kaban/enforce"
@@ -19,49 +19,73 @@ const largestNamedGroup = 200
 
 // Change is what one user gains or loses in one student's repository.
 type Change struct {
-	User    string       `json:"user"`
-	Student string       `json:"student"`
-	Files   []FileChange `json:"files"`
+	User    string `json:"user"`
+	Student string `json:"student"`
+	// Files are about the time when no workflow runs.
+	Files []FileChange `json:"files"`
+	Beyond
 }
 
-// FileChange is about one file. A path that ends in * stands for a file that is not saved yet.
+// FileChange is about one file. A path with * stands for a file that is not saved yet.
 type FileChange struct {
 	Path   string `json:"path"`
 	Before Access `json:"before"`
 	After  Access `json:"after"`
+	// Named says that the policy singles the file out, whether or not it is saved.
+	Named bool `json:"named,omitempty"`
+	// Root says that the file is XML with that root element, and Role that it is JSON which gives the user that role.
+	Root string `json:"root,omitempty"`
+	Role string `json:"role,omitempty"`
+	// State is the first that was found of those in which the change holds.
+	State State `json:"state,omitzero"`
 }
 
 type differ struct {
 	worlds [2]*World
 	day    calendar.Date
-	// knowsNames says that people with equal roles and paths may still be treated differently.
-	knowsNames bool
-	strangers  [][]string      // users who are alike when they have no path
-	offeredTo  map[string]bool // users with whom the student at hand has shared a file
-	// memo holds results by situation, while the files stay the same. Classmates share most of theirs.
-	memo      map[string][]FileChange
-	memoFiles string
-	// elsewhere holds, by situation, the changes that do not depend on the files.
-	elsewhere map[string][]FileChange
+	// samePolicy says that only the roster differs.
+	samePolicy bool
+	names      names
+	standIns   standIns
+	stories    []*story
+
+	// crowds are users who are alike when they have no path, and crowdKeys their situations, by a student's standing.
+	crowds    [][]string
+	crowdKeys map[string][]situation
+	// ofFiles holds changes by situation, while the files stay the same. Classmates share most of theirs.
+	ofFiles map[string][]FileChange
+	files   []davfs.Listed
+	// unsaved holds, by situation, what does not depend on the files; alike has one of each, by its text.
+	unsaved, alike map[string]*unsaved
+}
+
+// unsaved is what changes for files that may come later, and beyond files.
+type unsaved struct {
+	elsewhere, named []FileChange
+	Beyond
 }
 
 // Diff returns, by user and student, all that changes on a day from one world to the other.
 // after has everyone who is in before. files are the students' files, as far as they are known.
 func Diff(before, after *World, files map[string][]davfs.Listed, day calendar.Date) []Change {
-	d := &differ{worlds: [2]*World{before, after}, day: day, knowsNames: enforce.KnowsNames(before.policy) || enforce.KnowsNames(after.policy)}
-	groups := map[string][]string{}
-	for _, user := range after.users {
-		key := d.situation(user, "", [2][]graph.Path{})
-		groups[key] = append(groups[key], user)
-	}
-	d.strangers = slices.Collect(maps.Values(groups))
-
+	d := newDiffer(before, after, day)
 	changes := []Change{}
 	for _, student := range slices.Sorted(maps.Keys(after.students)) {
 		changes = append(changes, d.ofStudent(student, files[student])...)
 	}
 	slices.SortStableFunc(changes, func(a, b Change) int { return cmp.Compare(a.User, b.User) })
 	return changes
+}
+
+func newDiffer(before, after *World, day calendar.Date) *differ {
+	d := &differ{
+		worlds: [2]*World{before, after}, day: day, samePolicy: before.policy == after.policy && before.attached == after.attached,
+		crowdKeys: map[string][]situation{}, unsaved: map[string]*unsaved{}, alike: map[string]*unsaved{},
+	}
+	d.names, d.standIns = namesIn(before.policy, after.policy), d.findStandIns()
+	d.stories, _ = d.findStories()
+	d.crowds = d.findCrowds()
+	return d
 }
 
 func (d *differ) ofStudent(student string, files []davfs.Listed) (changes []Change) {
@@ -72,154 +96,172 @@ func (d *differ) ofStudent(student string, files []davfs.Listed) (changes []Chan
 			related[teacher] = true
 		}
 	}
-	d.offeredTo = map[string]bool{}
+	offeredTo := map[string]bool{}
 	for _, file := range files {
 		for _, share := range file.Shares {
-			related[share.Teacher], d.offeredTo[share.Teacher] = true, true
+			related[share.Teacher], offeredTo[share.Teacher] = true, true
 		}
 	}
-	if d.elsewhere == nil || d.knowsNames {
-		d.elsewhere = map[string][]FileChange{}
+	sameFile := func(a, b davfs.Listed) bool {
+		return a.Path == b.Path && a.Modified.Equal(b.Modified) && slices.Equal(a.Shares, b.Shares)
 	}
-	if key := fmt.Sprint(files, d.worlds[0].hasStudent(student)); key != d.memoFiles || d.knowsNames {
-		d.memo, d.memoFiles = map[string][]FileChange{}, key
+	if d.ofFiles == nil || d.names.students.all || !slices.EqualFunc(files, d.files, sameFile) {
+		d.ofFiles, d.files = map[string][]FileChange{}, files
+	}
+	if d.names.students.all { // nothing would be found again
+		clear(d.unsaved)
+		clear(d.crowdKeys)
 	}
 	for user := range related {
-		if changed := d.compare(user, student, [2][]graph.Path{paths[0][user], paths[1][user]}, files); changed != nil {
-			changes = append(changes, Change{user, student, changed})
+		p := pair{user, student, [2][]graph.Path{paths[0][user], paths[1][user]}}
+		if s := d.situationOf(p, user == student, offeredTo[user]); !s.unchanged {
+			if change, changed := d.compare(p, s); changed {
+				changes = append(changes, change)
+			}
 		}
 	}
-	for _, group := range d.strangers {
-		first := slices.IndexFunc(group, func(user string) bool { return !related[user] })
+	return append(changes, d.ofStrangers(student, related)...)
+}
+
+func (d *differ) ofStrangers(student string, related map[string]bool) (changes []Change) {
+	type outcome struct {
+		files string
+		rest  *unsaved
+	}
+	var order []outcome
+	crowds, found := map[outcome][][]string{}, map[outcome]Change{}
+	for i, s := range d.situationsOfCrowds(student) {
+		if s.unchanged {
+			continue
+		}
+		first := slices.IndexFunc(d.crowds[i], func(user string) bool { return !related[user] })
 		if first < 0 {
 			continue
 		}
-		switch changed := d.compare(group[first], student, [2][]graph.Path{}, files); {
-		case changed == nil:
-		case len(group) > largestNamedGroup:
-			changes = append(changes, Change{fmt.Sprintf("%s and up to %d others with no relation", group[0], len(group)-1), student, changed})
-		default:
-			for _, user := range group {
-				if !related[user] {
-					changes = append(changes, Change{user, student, changed})
-				}
+		if change, changed := d.compare(pair{user: d.crowds[i][first], student: student}, s); changed {
+			o := outcome{s.files, d.unsaved[s.all]}
+			if crowds[o] == nil {
+				order, found[o] = append(order, o), change
+			}
+			crowds[o] = append(crowds[o], d.crowds[i])
+		}
+	}
+	for _, o := range order {
+		change, count := found[o], 0
+		for _, crowd := range crowds[o] {
+			count += len(crowd)
+		}
+		if count > largestNamedGroup {
+			change.User = fmt.Sprintf("%s and up to %d others with no relation", crowds[o][0][0], count-1)
+			changes = append(changes, change)
+			continue
+		}
+		for _, user := range slices.Concat(crowds[o]...) {
+			if change.User = user; !related[user] {
+				changes = append(changes, change)
 			}
 		}
 	}
 	return changes
 }
 
-// situation is equal for two users only if both policies must treat them alike.
-func (d *differ) situation(user, student string, paths [2][]graph.Path) string {
-	key := strconv.AppendBool(nil, user == student)
-	if d.knowsNames || d.offeredTo[user] {
-		key = strconv.AppendQuote(key, user)
-	}
+// pair is a user and a student, with their paths in each world.
+type pair struct {
+	user, student string
+	paths         [2][]graph.Path
+}
+
+func (p pair) allPaths() []graph.Path { return slices.Concat(p.paths[:]...) }
+
+// judges has none for a world that lacks the user or the student.
+func (d *differ) judges(p pair) (judges [2]*enforce.Judge) {
 	for i, w := range d.worlds {
-		key = strconv.AppendBool(append(key, '|'), w.hasUser(user))
-		for _, role := range w.teachers[user].Roles {
-			key = strconv.AppendQuote(strconv.AppendQuote(append(key, role.Group...), role.Name), role.School)
-			for _, path := range paths[i] {
-				key = strconv.AppendBool(key, role.HeldAt(path.School.ID))
-			}
-		}
-		for _, path := range paths[i] {
-			key = strconv.AppendQuote(append(append(key, ';'), path.Kind...), path.Subject)
-			key = strconv.AppendQuote(key, strings.Join(path.OtherNames, "/"))
-			for _, day := range []calendar.Date{path.TeacherPeriod.From, path.TeacherPeriod.To, path.StudentPeriod.From, path.StudentPeriod.To} {
-				key = strconv.AppendInt(append(key, ','), int64(day), 36)
-			}
+		if w.hasUser(p.user) && w.hasStudent(p.student) {
+			judges[i] = w.judge(p.user, p.student, p.paths[i], d.day)
 		}
 	}
-	return string(key)
+	return judges
 }
 
-func (d *differ) compare(user, student string, paths [2][]graph.Path, files []davfs.Listed) (changed []FileChange) {
-	key := d.situation(user, student, paths)
-	if known, found := d.memo[key]; found {
-		return known
+func (d *differ) compare(p pair, s situation) (_ Change, changed bool) {
+	files, known := d.ofFiles[s.files]
+	if !known {
+		files = d.changesOfFiles(p, d.files)
+		d.ofFiles[s.files] = files
 	}
-	var judges [2]*enforce.Judge
-	for i, w := range d.worlds {
-		if w.hasUser(user) && w.hasStudent(student) {
-			judges[i] = w.judge(user, student, paths[i], d.day)
-		}
+	rest := d.unsaved[s.all]
+	if rest == nil {
+		found := d.changesOfUnsaved(p)
+		text := fmt.Sprintf("%#v", *found)
+		rest = cmp.Or(d.alike[text], found)
+		d.unsaved[s.all], d.alike[text] = rest, rest
 	}
-	all := slices.Concat(paths[:]...)
-	changed = changesOf(judges, user, slices.Concat(files, d.newFiles(all)))
-	if d.worlds[0].policy != d.worlds[1].policy {
-		key := fmt.Sprint(judges[0] != nil, key)
-		if _, found := d.elsewhere[key]; !found {
-			d.elsewhere[key] = d.changesElsewhere(judges, user, all)
-		}
-		for _, change := range d.elsewhere[key] {
-			sameShelf := func(other FileChange) bool {
-				return strings.HasPrefix(other.Path, strings.TrimSuffix(change.Path, "*"))
-			}
-			if !slices.ContainsFunc(changed, sameShelf) {
-				changed = append(changed, change)
-			}
-		}
-	}
-	d.memo[key] = changed
-	return changed
+	return changeOf(p, files, rest)
 }
 
-// changesElsewhere tries other subjects and earlier years, whose records may only come later. Of a
-// subject's years that change alike, it gives the latest.
-func (d *differ) changesElsewhere(judges [2]*enforce.Judge, user string, paths []graph.Path) (changed []FileChange) {
-	const yearsBack = 12 // all of a child's schooling
-	w, subjects := d.worlds[1], []string{"*"}
-	for _, path := range paths {
-		for _, subject := range append([]string{path.Subject}, path.OtherNames...) {
-			if subject != "" && !slices.Contains(subjects, subject) {
-				subjects = append(subjects, subject)
-			}
+func changeOf(p pair, files []FileChange, rest *unsaved) (_ Change, changed bool) {
+	files = slices.Clip(files)
+	for _, change := range rest.elsewhere {
+		shelf := strings.TrimSuffix(change.Path, anything)
+		if !slices.ContainsFunc(files, func(other FileChange) bool { return strings.HasPrefix(other.Path, shelf) }) {
+			files = append(files, change)
 		}
 	}
-	current := w.calendar.YearOf(d.day)
-	for _, subject := range subjects {
-		files := make([]davfs.Listed, yearsBack+1)
-		for back := range files {
-			saved := min(d.day, w.calendar.Year(current-back).To)
-			files[back] = davfs.Listed{Path: fmt.Sprintf("Record/%d/%s/*", current-back, subject), Modified: w.noon(saved)}
+	for _, change := range rest.named {
+		saved := change
+		if saved.Named = false; !slices.Contains(files, saved) {
+			files = append(files, change)
 		}
-		found := changesOf(judges, user, files)
-		changed = append(changed, slices.CompactFunc(found, func(a, b FileChange) bool { return a.Before == b.Before && a.After == b.After })...)
 	}
-	return changed
+	change := Change{p.user, p.student, files, rest.Beyond}
+	if files == nil {
+		change.Files = []FileChange{}
+	}
+	shutOut := func(file FileChange) bool { return file.Before.Read != denied && file.After.Read == denied }
+	if rest.Loses == nil && !slices.ContainsFunc(files, shutOut) {
+		change.Keeps = nil
+	}
+	return change, files != nil || rest.InWorkflows != nil || rest.Gains != nil || rest.Loses != nil
 }
 
-// changesOf takes no judge for a user or student who is not in that world.
-func changesOf(judges [2]*enforce.Judge, user string, files []davfs.Listed) (changed []FileChange) {
+// changesOfFiles adds new files on this year's shelves, so that an empty repository shows changes too.
+func (d *differ) changesOfFiles(p pair, files []davfs.Listed) (changed []FileChange) {
+	judges := d.judges(p)
 	for _, file := range files {
-		resource, placed := file.Resource(user)
-		access := [2]Access{nothing, nothing}
-		for i, judge := range judges {
-			if placed && judge != nil {
-				access[i] = accessOf(judge, resource)
-			}
-		}
-		if access[0] != access[1] {
-			changed = append(changed, FileChange{file.Path, access[0], access[1]})
+		if change := (probe{Listed: file}).try(judges, p.user); change.differs() {
+			changed = append(changed, change)
 		}
 	}
-	return changed
+	return append(changed, differing(tryAll(d.newFiles(p.allPaths()), judges, p.user))...)
 }
 
-// newFiles stands for what is not saved yet, so that an empty repository shows changes too.
-func (d *differ) newFiles(paths []graph.Path) (files []davfs.Listed) {
-	w, places := d.worlds[1], []string{"Personal/*", "ePortfolio/*"}
-	for _, path := range paths {
-		if place := fmt.Sprintf("Record/%d/%s/*", w.calendar.YearOf(d.day), cmp.Or(path.Subject, "*")); !slices.Contains(places, place) {
-			places = append(places, place)
-		}
+func (d *differ) changesOfUnsaved(p pair) *unsaved {
+	judges, paths := d.judges(p), p.allPaths()
+	found := &unsaved{named: differing(tryAll(d.namedFiles(paths), judges, p.user)), Beyond: d.beyondFiles(p, judges)}
+	renamed := p.paths[0] != nil && p.paths[1] != nil && !slices.Equal(otherNamesOn(p.paths[0]), otherNamesOn(p.paths[1]))
+	if !d.samePolicy || renamed {
+		found.elsewhere = latestOfAlike(differing(tryAll(d.otherRecords(paths), judges, p.user)))
 	}
-	if len(paths) == 0 {
-		places = append(places, fmt.Sprintf("Record/%d/*/*", w.calendar.YearOf(d.day)))
+	return found
+}
+
+func (c FileChange) differs() bool { return c.Before != c.After }
+
+func (c FileChange) isLike(other FileChange) bool {
+	return c.Before == other.Before && c.After == other.After
+}
+
+func differing(tried []FileChange) []FileChange {
+	return slices.DeleteFunc(tried, func(change FileChange) bool { return !change.differs() })
+}
+
+// latestOfAlike gives, of a subject's years that change alike, the first.
+func latestOfAlike(changes []FileChange) []FileChange {
+	subjectOf := func(change FileChange) string {
+		resource, _ := davfs.Classify(change.Path, time.Time{})
+		return resource.Area
 	}
-	for _, place := range places {
-		files = append(files, davfs.Listed{Path: place, Modified: w.noon(d.day)})
-	}
-	return files
+	return slices.CompactFunc(changes, func(a, b FileChange) bool {
+		return a.isLike(b) && isShelfStandIn(a.Path) && isShelfStandIn(b.Path) && subjectOf(a) != "" && subjectOf(a) == subjectOf(b) && a.Root == b.Root
+	})
 }

@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -14,9 +15,12 @@ import (
 	"kaban/policies/xacml"
 )
 
-// Explanation says why a user may or may not do something with a file.
+// Explanation says why a user may or may not do something.
 type Explanation struct {
+	// Access is to the file, if the question names one.
 	Access
+	// Permitted is about the action that was explained.
+	Permitted bool `json:"permitted"`
 	// Requests has one entry for each path, and one with none; and as many for each running instance.
 	Requests []Request `json:"requests"`
 }
@@ -26,6 +30,9 @@ type Request struct {
 	Path     *graph.Path `json:"path"`
 	Summary  string      `json:"summary"`
 	Workflow *Workflow   `json:"workflow,omitempty"`
+	// Transition is the one to fire. NotEnabled says that the net forbids that now, whatever the policy says.
+	Transition string `json:"transition,omitempty"`
+	NotEnabled bool   `json:"notEnabled,omitempty"`
 	// Result is "full", "masked" or "denied"; Rule is the one that decided, if one did.
 	Result string `json:"result"`
 	Rule   string `json:"rule,omitempty"`
@@ -34,7 +41,7 @@ type Request struct {
 	Failed []FailedRule `json:"failed"`
 }
 
-// Workflow is the running instance that a request is about.
+// Workflow is the instance that a request is about. One that has not started has no id.
 type Workflow struct {
 	Name     string `json:"name"`
 	Instance string `json:"instance"`
@@ -57,25 +64,65 @@ type FailedRule struct {
 
 // Explain explains one action on a day.
 func (w *World) Explain(user, student string, file davfs.Listed, action enforce.Action, day calendar.Date) (Explanation, error) {
-	resource, _ := file.Resource(user)
-	if err := errors.Join(w.checkUser(user), w.checkStudent(student), davfs.CheckPlace(file.Path)); err != nil {
-		return Explanation{}, err
+	return w.ExplainAct(user, student, file, Act{Action: action}, day)
+}
+
+// ExplainAct explains any act. One that is not about a file needs none. Watching and firing are
+// explained for each instance, and firing with no transition for each one that is enabled.
+func (w *World) ExplainAct(user, student string, file davfs.Listed, act Act, day calendar.Date) (explanation Explanation, err error) {
+	user, userErr := w.findUser(user)
+	student, studentErr := w.FindStudent(student)
+	if err := errors.Join(userErr, studentErr, act.checkFile(file.Path)); err != nil {
+		return explanation, err
 	}
 	judge := w.judge(user, student, w.paths(student)[user], day)
-	explanation := Explanation{Access: accessOf(judge, resource)}
-	for _, step := range judge.Explain(action, resource) {
-		request := Request{Path: step.Path, Summary: describeGround(step, user, student), Workflow: workflowOf(step), Result: readOf(step.Decision), Rule: step.Decision.Rule, Failed: []FailedRule{}}
-		if step.Decision.Err != nil {
-			request.Error = step.Decision.Err.Error()
+	resource, _ := file.Resource(user)
+	if explanation.Access = nothing; file.Path != "" {
+		access, err := w.accessOfEach(map[string]*enforce.Judge{user: judge}, file, day)
+		if explanation.Access = access[user]; err != nil {
+			return explanation, err
 		}
-		for _, rule := range step.Rules {
-			if rule.Decision == xacml.NotApplicable || rule.Decision == xacml.Indeterminate {
-				request.Failed = append(request.Failed, FailedRule{rule.ID, rule.Reason})
+	}
+	explanation.Requests = []Request{}
+	if act.onWorkflow() {
+		attempts, err := w.attempts(student, act, day)
+		for _, a := range attempts {
+			explanation.Permitted = explanation.Permitted || a.decide(judge).Permit
+			for _, step := range judge.ExplainAbout(a.instance, act.Action, a.firing) {
+				request := requestOf(step, user, student)
+				if request.Transition, request.NotEnabled = a.firing.Transition, !a.enabled; request.Result == masked {
+					request.Result = denied // an instance cannot be masked
+				}
+				explanation.Requests = append(explanation.Requests, request)
 			}
+		}
+		return explanation, err
+	}
+	if explanation.Permitted = explanation.allows(act.Action); act.Action == enforce.Audit {
+		resource = audited(judge)
+		explanation.Permitted = judge.Decide(enforce.Audit, resource).Permit
+	}
+	for _, step := range judge.Explain(act.Action, resource) {
+		request := requestOf(step, user, student)
+		if act.Action == enforce.Read && request.Result == full {
+			request.Result = explanation.Read // rules on parts may narrow it
 		}
 		explanation.Requests = append(explanation.Requests, request)
 	}
 	return explanation, nil
+}
+
+func requestOf(step enforce.Explanation, user, student string) Request {
+	request := Request{Path: step.Path, Summary: describeGround(step, user, student), Workflow: workflowOf(step), Result: readOf(step.Decision), Rule: step.Decision.Rule, Failed: []FailedRule{}}
+	if step.Decision.Err != nil {
+		request.Error = step.Decision.Err.Error()
+	}
+	for _, rule := range step.Rules {
+		if rule.Decision == xacml.NotApplicable || rule.Decision == xacml.Indeterminate {
+			request.Failed = append(request.Failed, FailedRule{rule.ID, rule.Reason})
+		}
+	}
+	return request
 }
 
 func describeGround(step enforce.Explanation, user, student string) string {
@@ -86,37 +133,7 @@ func describeGround(step enforce.Explanation, user, student string) string {
 		ground = "as the owner"
 	}
 	if in := step.Instance; in != nil {
-		ground += fmt.Sprintf(", in %s %s at %s", in.Net.Name, in.ID, strings.Join(slices.Sorted(maps.Keys(in.Marking)), " "))
+		ground += fmt.Sprintf(", in %s %s at %s", in.Net.Name, cmp.Or(in.ID, "(not started)"), strings.Join(slices.Sorted(maps.Keys(in.Marking)), " "))
 	}
 	return ground
-}
-
-// Reader is someone who can read a file, and the ground on which they can.
-type Reader struct {
-	User string `json:"user"`
-	Access
-	Rule     string      `json:"rule"`
-	Path     *graph.Path `json:"path"`
-	Summary  string      `json:"summary"`
-	Workflow *Workflow   `json:"workflow,omitempty"`
-}
-
-// Who returns everyone who can read a file on a day.
-func (w *World) Who(student string, file davfs.Listed, day calendar.Date) ([]Reader, error) {
-	if err := errors.Join(w.checkStudent(student), davfs.CheckPlace(file.Path)); err != nil {
-		return nil, err
-	}
-	readers, paths := []Reader{}, w.paths(student)
-	for _, user := range w.users { // all of them: a policy can permit with no relation
-		judge := w.judge(user, student, paths[user], day)
-		resource, _ := file.Resource(user)
-		if read := judge.Decide(enforce.Read, resource); read.Permit {
-			steps := judge.Explain(enforce.Read, resource)
-			step := steps[slices.IndexFunc(steps, func(step enforce.Explanation) bool {
-				return step.Decision.Permit && step.Decision.Masked == read.Masked
-			})]
-			readers = append(readers, Reader{user, accessOf(judge, resource), read.Rule, read.Path, describeGround(step, user, student), workflowOf(step)})
-		}
-	}
-	return readers, nil
 }

@@ -81,7 +81,7 @@ func changedFor(before, after *xacml.Engine) (users []string) {
 	files := map[string][]davfs.Listed{"pupil": sampleFiles(), "other": sampleFiles()}
 	for _, change := range Diff(NewWorld(before, tokyo, twoSchools()), NewWorld(after, tokyo, twoSchools()), files, today) {
 		for _, file := range change.Files {
-			if file.After != nothing {
+			if beyond(file.After, file.Before) != nil {
 				users = append(users, change.User+" gains")
 			}
 		}
@@ -111,10 +111,11 @@ func TestRolesOfTheDefaultPolicy(t *testing.T) {
 	}
 }
 
+// A table of roles cannot say that nurses keep one folder, so they lose it.
 func TestPolicyFromDerivedRolesGivesNobodyMore(t *testing.T) {
 	for rules, losers := range map[string]string{
-		"": "[former]",
-		`rule { target clause post == "trainee" and actionId == "write" deny }`:                               "[former]",
+		"": "[both former nurse]",
+		`rule { target clause post == "trainee" and actionId == "write" deny }`:                               "[both former nurse]",
 		`rule { target clause post == "nurse" and resourceType == "Personal" and actionId == "read" permit }`: "[both former nurse stranger]",
 	} {
 		live := withRules(rules)

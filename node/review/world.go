@@ -1,22 +1,25 @@
 // Package review works out what a policy means for a roster, with the judge that nodes use. It knows the
-// names and dates of files, never their content. It changes nothing.
+// names and dates of records, never their content. It changes nothing.
 package review
 
 import (
-	"fmt"
 	"slices"
+	"sync"
 	"time"
 
+	"kaban/davfs"
 	"kaban/enforce"
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/enforce/workflow"
+	"kaban/policies"
 	"kaban/policies/xacml"
 )
 
 // World is a policy over a roster.
 type World struct {
 	policy   *xacml.Engine
+	attached policies.Attachments
 	calendar calendar.Calendar
 
 	users    []string // teachers, then students
@@ -31,6 +34,12 @@ type World struct {
 	atTarget  map[place][]graph.Relation // teachers'
 	posts     map[string][]graph.Post
 	running   map[string][]*workflow.Instance // by student
+
+	// spellings has the roster's names by their lower case, once one is asked for.
+	spellings func() spellings
+	// supposed is what a question takes for granted about a workflow.
+	supposed supposition
+	examine  func(Inquiry) (map[string]davfs.Portion, error)
 }
 
 type place struct {
@@ -72,7 +81,15 @@ func NewWorld(policy *xacml.Engine, cal calendar.Calendar, roster graph.Roster) 
 			w.ofStudent[r.Person] = append(w.ofStudent[r.Person], r)
 		}
 	}
+	w.spellings = sync.OnceValue(func() spellings { return spellingsOf(roster) })
 	return w
+}
+
+// With returns the world in which the policy also has its nets and its rules on parts.
+func (w *World) With(attached policies.Attachments) *World {
+	with := *w
+	with.attached = attached
+	return &with
 }
 
 // Include adds a student's instances that are running today, for questions about a day. On a
@@ -115,10 +132,17 @@ func (w *World) paths(student string) map[string][]graph.Path {
 func (w *World) noon(day calendar.Date) time.Time { return w.calendar.Start(day).Add(12 * time.Hour) }
 
 func (w *World) judge(user, student string, paths []graph.Path, day calendar.Date) *enforce.Judge {
+	return w.judgeAmid(w.running[student], user, student, paths, day)
+}
+
+// now is noon, unless a supposed timer runs out later that day.
+func (w *World) now(day calendar.Date) time.Time { return w.noon(day).Add(w.supposed.late) }
+
+func (w *World) judgeAmid(running []*workflow.Instance, user, student string, paths []graph.Path, day calendar.Date) *enforce.Judge {
 	return enforce.NewJudge(enforce.Facts{
-		Policy: w.policy, Calendar: w.calendar, Now: w.noon(day),
+		Policy: w.policy, Parts: w.attached.Parts, Calendar: w.calendar, Now: w.now(day),
 		User: user, Roles: w.teachers[user].Roles, Student: student, Paths: paths,
-		Workflows: w.running[student], Posts: w.posts[user],
+		Workflows: running, Posts: w.posts[user],
 	})
 }
 
@@ -130,18 +154,4 @@ func (w *World) hasStudent(id string) bool {
 func (w *World) hasUser(id string) bool {
 	_, isTeacher := w.teachers[id]
 	return isTeacher || w.hasStudent(id)
-}
-
-func (w *World) checkUser(id string) error {
-	if !w.hasUser(id) {
-		return fmt.Errorf("the roster has no teacher or student %q", id)
-	}
-	return nil
-}
-
-func (w *World) checkStudent(id string) error {
-	if !w.hasStudent(id) {
-		return fmt.Errorf("the roster has no student %q", id)
-	}
-	return nil
 }

@@ -12,6 +12,7 @@ const PlaceSuffix = ".place.json"
 
 // binding says that every file in a place is a document with one root element.
 type binding struct {
+	patterns []string
 	places   []place
 	elements *Elements
 }
@@ -34,6 +35,7 @@ func (r *Rules) readBinding(d *doctree.Document) (b binding, err error) {
 		}
 		return b, d.ErrorAt(root.Start, "no rule is about the root element %q; the policy's expressions begin with [%s]", root.Value, strings.Join(roots, ", "))
 	}
+	b.patterns = patternsIn(d)
 	b.places, err = placesIn(d, "*")
 	return b, err
 }

@@ -28,6 +28,17 @@ func (e *Engine) ComparedWith(category, id string) (constants []string, only boo
 	return slices.Compact(constants), only
 }
 
+// Constants returns, in order, the lexical forms of the policies' values of one data type.
+func (e *Engine) Constants(dataType string) (texts []string) {
+	for _, constant := range e.constants {
+		if constant.DataType() == dataType {
+			texts = append(texts, constant.String())
+		}
+	}
+	slices.Sort(texts)
+	return slices.Compact(texts)
+}
+
 func (c *compiler) usesOf(key attributeKey) *uses {
 	if c.uses[key] == nil {
 		c.uses[key] = &uses{}

@@ -34,7 +34,7 @@ func Compile(policies, references []Source) (*Engine, error) {
 			return nil, err
 		}
 	}
-	engine := &Engine{serial: engines.Add(1), obligationIDs: slices.Sorted(maps.Keys(c.obligations)), uses: c.uses}
+	engine := &Engine{serial: engines.Add(1), obligationIDs: slices.Sorted(maps.Keys(c.obligations)), uses: c.uses, constants: c.constants}
 	engine.attributes = slices.Collect(maps.Keys(c.attributeSlots))
 	choice := &rootChoice{}
 	for _, d := range documents {
@@ -66,6 +66,7 @@ type compiler struct {
 	attributeSlots map[attributeKey]int
 	designators    map[designatorKey]*designator
 	uses           map[attributeKey]*uses
+	constants      []Value
 }
 
 type designatorKey struct {

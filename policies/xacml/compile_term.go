@@ -61,6 +61,7 @@ func (s *scope) termOfKind(n *xmltree.Node) (term, error) {
 	if err != nil {
 		return term{}, malformed(s.file, err)
 	}
+	s.constants = append(s.constants, Value{v})
 	return term{expression: &literal{function.Values{v}}, typ: function.One(kind)}, nil
 }
 

@@ -25,6 +25,7 @@ type Engine struct {
 	obligationIDs []string
 	attributes    []attributeKey
 	uses          map[attributeKey]*uses
+	constants     []Value
 	providers     Providers
 	evaluations   *sync.Pool
 }

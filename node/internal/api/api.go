@@ -119,6 +119,8 @@ const (
 	Import  = "import"
 	// Running answers with the running instances of workflows, as JSON.
 	Running = "running"
+	// Examine takes an Inquiry, and answers with each user's davfs.Portion if the file is a document.
+	Examine = "examine"
 )
 
 // Verdict answers a sign-in, unless the guesser must Wait.

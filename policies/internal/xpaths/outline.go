@@ -13,6 +13,8 @@ type Branch struct {
 	Whole bool
 	// Above selects where the last step starts. It is nil if there is one step.
 	Above *Path
+	// Steps each begin with their slashes, and end with their predicates.
+	Steps []string
 }
 
 // Branches takes apart a path that is to select elements and attributes.
@@ -53,9 +55,28 @@ func (p *Path) branch(tokens []string, lastStep int) (Branch, error) {
 	if slices.Contains(test, "(") {
 		return Branch{}, errors.New("it must select elements or attributes; text and comments go with their element")
 	}
-	branch := Branch{Root: tokens[1], Whole: len(tokens) == 2}
+	branch := Branch{Root: tokens[1], Whole: len(tokens) == 2, Steps: stepsOf(tokens)}
 	if lastStep > 0 {
 		branch.Above = &Path{Text: strings.Join(tokens[:lastStep], " "), Variables: p.Variables}
 	}
 	return branch, nil
+}
+
+func stepsOf(tokens []string) (steps []string) {
+	depth := 0
+	isWord := func(token string) bool { return !strings.ContainsAny(token[:1], "/[]()@,=<>!|:") }
+	for i, token := range tokens {
+		switch {
+		case token == "[":
+			depth++
+		case token == "]":
+			depth--
+		case depth == 0 && (token == "/" || token == "//"):
+			steps = append(steps, "")
+		case isWord(token) && (isWord(tokens[i-1]) || tokens[i-1] == ")"):
+			token = " " + token
+		}
+		steps[len(steps)-1] += token
+	}
+	return steps
 }

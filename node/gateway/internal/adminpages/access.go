@@ -13,16 +13,24 @@ import (
 )
 
 type accessPage struct {
-	User, Student, File string
-	On                  calendar.Date
-	Asked, Found        bool
+	User, Student, File                 string
+	Action, Transition, Workflow, Fired string
+	Actions                             []enforce.Action
+	On                                  calendar.Date
+	Asked, Found                        bool
+	// Root is what an XML file that was not found is taken to be.
+	Root string
 	// Answers are the requests about User, or with no User, everyone who can read the file.
 	Answers []accessAnswer
+	// Holders are those who may do the Action, or beside the readers, anything but read, write and delete.
+	Holders                    []review.Holder
+	ListsReaders, ListsHolders bool
 }
 
 type accessAnswer struct {
 	User, Result, Rule, Error string
-	Write                     bool
+	Parts, Transition         string
+	Write, NotEnabled         bool
 	Path                      *graph.Path
 	Shared                    calendar.Period
 	Failed                    []review.FailedRule
@@ -40,6 +48,8 @@ func explainAccess(v *web.Visit) error {
 	return administer(v, func(client *admin.Client) (err error) {
 		field := func(name string) string { return strings.TrimSpace(v.Request.FormValue(name)) }
 		page := accessPage{User: field("user"), Student: field("student"), File: field("file"), Asked: field("student") != ""}
+		page.Action, page.Transition, page.Workflow, page.Fired = field("action"), field("transition"), field("workflow"), field("fired")
+		page.Actions = []enforce.Action{enforce.Read, enforce.Write, enforce.Delete, enforce.Share, enforce.Audit, enforce.Watch, enforce.Fire}
 		if page.On, err = dateIn(v, "on", v.Today()); err == nil && page.Asked {
 			err = answerAccess(v, client, &page)
 		}
@@ -59,16 +69,45 @@ func answerAccess(v *web.Visit, client *admin.Client, page *accessPage) error {
 	if page.Found = q.Found; err != nil {
 		return err
 	}
-	if page.User == "" {
-		readers, err := q.World.Who(page.Student, q.File, page.On)
-		for _, r := range readers {
-			page.Answers = append(page.Answers, answerOn(r.Path, accessAnswer{User: r.User, Result: r.Read, Rule: r.Rule, Write: r.Write, Workflow: r.Workflow}))
-		}
+	act, err := review.ParseAct(page.Action)
+	if act.Transition = page.Transition; err != nil {
 		return err
 	}
-	explanation, err := q.World.Explain(page.User, page.Student, q.File, enforce.Read, page.On)
+	if q.World, err = q.World.Supposing(q.Student, page.Workflow, page.Fired, page.On); err != nil {
+		return err
+	}
+	if page.Student, page.Root = q.Student, q.World.SupposedRoot(q.File.Path); page.User != "" {
+		return explainToPage(v, q, act, page)
+	}
+	acts := []review.Act{act}
+	if act.Action == enforce.Read {
+		acts, page.ListsReaders = review.Beside(page.File), page.File != ""
+	}
+	page.ListsHolders = true
+	if page.Holders, err = q.World.WhoMay(q.Student, q.File, page.On, acts...); err != nil || !page.ListsReaders {
+		return err
+	}
+	readers, err := q.World.Who(q.Student, q.File, page.On)
+	for _, r := range readers {
+		page.Answers = append(page.Answers, answerOn(r.Path, accessAnswer{
+			User: r.User, Result: r.Read, Rule: r.Rule, Write: r.Write, Parts: r.Parts.Describe(v.Language()), Workflow: r.Workflow,
+		}))
+	}
+	return err
+}
+
+func explainToPage(v *web.Visit, q admin.Question, act review.Act, page *accessPage) error {
+	explanation, err := q.World.ExplainAct(page.User, q.Student, q.File, act, page.On)
 	for _, r := range explanation.Requests {
-		page.Answers = append(page.Answers, answerOn(r.Path, accessAnswer{User: page.User, Result: r.Result, Rule: r.Rule, Error: r.Error, Failed: r.Failed, Workflow: r.Workflow}))
+		answer := accessAnswer{User: page.User, Result: r.Result, Rule: r.Rule, Error: r.Error, Failed: r.Failed, Workflow: r.Workflow, Transition: r.Transition, NotEnabled: r.NotEnabled}
+		permits := r.Result != "denied" && !r.NotEnabled
+		if permits && act.OnFile() {
+			answer.Parts = explanation.Parts.Describe(v.Language())
+		}
+		if act.Action != enforce.Read {
+			answer.Result = map[bool]string{true: "act-permitted", false: "act-refused"}[permits && explanation.Permitted]
+		}
+		page.Answers = append(page.Answers, answerOn(r.Path, answer))
 	}
 	return err
 }
