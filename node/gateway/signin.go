@@ -13,17 +13,17 @@ import (
 
 // signIn is an auth.SignIn. Guesses under all of a person's names count together.
 func (g *gateway) signIn(ctx context.Context, attempt auth.Attempt) (user string, err error) {
-	if attempt.User, err = g.userNamed(ctx, attempt.User); err != nil {
+	if user, err = g.userNamed(ctx, attempt.User); err != nil {
 		return "", err
 	}
-	if right, err := g.verify(ctx, attempt); !right {
+	if right, err := g.verify(ctx, attempt.As(user)); !right {
 		return "", err
 	}
-	return attempt.User, nil
+	return user, nil
 }
 
 // userNamed asks the accounts first, so that ids work while the graph is down. A name that is nobody's
-// comes back folded, to be checked like an id: otherwise the time that its spellings take would give it away.
+// comes back as it is, and takes as long to refuse as a wrong password.
 func (g *gateway) userNamed(ctx context.Context, name string) (string, error) {
 	if standing, err := g.accounts.Standing(name); err != nil || standing.Exists {
 		return name, err
@@ -32,7 +32,7 @@ func (g *gateway) userNamed(ctx context.Context, name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return cmp.Or(names.Find(name), usernames.Fold(name)), nil
+	return cmp.Or(names.FindTyped(name), name), nil
 }
 
 func (g *gateway) readUsernames(ctx context.Context) (*usernames.Index, error) {

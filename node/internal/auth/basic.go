@@ -22,6 +22,15 @@ type Attempt struct {
 	User     string `json:"user"`
 	Password string `json:"password"`
 	From     string `json:"from"`
+	// typed is the name as it was given, once User is the id.
+	typed string
+}
+
+// As returns the attempt under the id that its name stands for. Its digest stays its own:
+// if one name's answer were remembered for another, the speed would tell that they are one person's.
+func (a Attempt) As(user string) Attempt {
+	a.User, a.typed = user, a.User
+	return a
 }
 
 // Verify says whether the password is the user's. An error means that it cannot tell, or is a TooFast.
@@ -35,7 +44,7 @@ func Basic(w http.ResponseWriter, r *http.Request, from string, signIn SignIn) (
 	user, password, given := r.BasicAuth() // Office's empty Bearer counts as none
 	if given {
 		user = user[strings.LastIndex(user, `\`)+1:] // Windows may send DOMAIN\user
-		if id, err := Check(r.Context(), Attempt{user, password, from}, signIn); err != nil || id != "" {
+		if id, err := Check(r.Context(), Attempt{User: user, Password: password, From: from}, signIn); err != nil || id != "" {
 			return id, err
 		}
 	}
@@ -81,5 +90,9 @@ var digestKey = []byte(rand.Text())
 func (a Attempt) Digest() Digest {
 	// A keyed hash is enough, since no digest is ever shown.
 	var room [128]byte
-	return sha256.Sum256(append(append(append(append(room[:0], digestKey...), a.User...), 0), a.Password...))
+	text := append(room[:0], digestKey...)
+	for _, name := range [...]string{a.User, a.typed} {
+		text = append(append(text, name...), 0)
+	}
+	return sha256.Sum256(append(text, a.Password...))
 }

@@ -48,13 +48,25 @@ func TestGuessingIsSlowedWithoutLockingAnyoneOut(t *testing.T) {
 		if guessing.Wait(); d.checked.Load() != freeGuesses+1 {
 			t.Errorf("%d of 500 guesses at once were checked", d.checked.Load())
 		}
-		for _, other := range []Attempt{{"colleague", "right", school}, {"victim", "right", "192.0.2.2"}, {"victim", appPasswordPrefix + "right", school}} {
+		for _, other := range []struct{ User, Password, From string }{{"colleague", "right", school}, {"victim", "right", "192.0.2.2"}, {"victim", appPasswordPrefix + "right", school}} {
 			if admitted, took := d.try(other.User, other.Password, other.From); !admitted || took > 0 {
 				t.Errorf("%v: admitted %v after %v", other, admitted, took)
 			}
 		}
 		if admitted, took := d.try("victim", "right", school); !admitted || took != guessInterval {
 			t.Errorf("the victim: admitted %v after %v", admitted, took)
+		}
+	})
+}
+
+func TestGuessesUnderSeveralNamesCountTogether(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := newDoor()
+		for i := range freeGuesses + 1 {
+			_, err := d.verify(t.Context(), Attempt{User: fmt.Sprint("name ", i), Password: "wrong", From: "192.0.2.1"}.As("victim"))
+			if slowed := err != nil; slowed != (i == freeGuesses) {
+				t.Errorf("guess %d: %v", i, err)
+			}
 		}
 	})
 }

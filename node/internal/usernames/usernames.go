@@ -63,6 +63,15 @@ func (x *Index) Find(name string) string {
 	return x.others[Fold(name)]
 }
 
+// FindTyped is Find for a name that comes with a password, where an id must be spelt exactly.
+func (x *Index) FindTyped(name string) string {
+	person := x.people[x.Find(name)]
+	if name == person.ID || Fold(name) == Fold(person.Username) || Fold(name) == Fold(person.Email) {
+		return person.ID
+	}
+	return ""
+}
+
 // Handiest returns the name to tell a person to sign in with: the first of username, address and id that works.
 func (x *Index) Handiest(id string) string {
 	working := func(name string) string {

@@ -27,6 +27,11 @@ func TestANameStandsForOnePersonOrNone(t *testing.T) {
 				t.Errorf("%q is %q, want %q", name, got, want)
 			}
 		}
+		for name, want := range map[string]string{"u1": "u1", "U1": "", "U3": "u3", "MORI": "u1", "SATO": "", "": ""} {
+			if got := x.FindTyped(name); got != want {
+				t.Errorf("with a password, %q is %q, want %q", name, got, want)
+			}
+		}
 		for id, want := range map[string]string{"u1": "Mori", "u2": "u2@school.example", "u4": "u4", "u5": "u5", "gone": "gone"} {
 			if got := x.Handiest(id); got != want {
 				t.Errorf("%s is told %q, want %q", id, got, want)

@@ -23,13 +23,13 @@ func signInForm(v *web.Visit) error { return showSignIn(v, http.StatusOK, "") }
 
 // signIn takes no app password: one from a lost laptop must not be able to make others.
 func signIn(v *web.Visit) error {
-	user, err := v.Gateway.UserNamed(v.Request.Context(), strings.TrimSpace(v.Request.PostFormValue("user")))
+	attempt := auth.Attempt{User: strings.TrimSpace(v.Request.PostFormValue("user")), Password: v.Request.PostFormValue("password"), From: v.Caller().Address}
+	user, err := v.Gateway.UserNamed(v.Request.Context(), attempt.User)
 	if err != nil {
 		return err
 	}
-	attempt := auth.Attempt{User: user, Password: v.Request.PostFormValue("password"), From: v.Caller().Address}
 	// Read first, so that a password which is changed during the check opens no lasting session.
-	standing, err := v.Accounts.Standing(attempt.User)
+	standing, err := v.Accounts.Standing(user)
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func signIn(v *web.Visit) error {
 	if proven == "" || proven != user || auth.IsAppPassword(attempt.Password) {
 		return showSignIn(v, http.StatusForbidden, "wrong-password")
 	}
-	return v.BeginSession(attempt.User, standing, "password", v.Request.FormValue("next"))
+	return v.BeginSession(user, standing, "password", v.Request.FormValue("next"))
 }
 
 type invitationPage struct {
