@@ -45,10 +45,8 @@ func policyCheckCommand() *cobra.Command {
 					fmt.Fprintln(w, "No findings.")
 				}
 			})
-			if count := len(result.Findings); err == nil && count == 1 {
-				err = fmt.Errorf("the policy has %d finding", count)
-			} else if err == nil && count > 1 {
-				err = fmt.Errorf("the policy has %d findings", count)
+			if err == nil && len(result.Findings) > 0 {
+				err = fmt.Errorf("the policy does not pass the check; findings: %d", len(result.Findings))
 			}
 			return err
 		},

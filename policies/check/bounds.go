@@ -26,13 +26,11 @@ func (c *checker) checkBounds(d *decision, r rule, stranger, applies, matters lo
 	opens := func(when logic.Bit) bool {
 		return c.ask(d.world, r.Node, given(d.real, applies, when), d.answer().permit, matters) == logic.Possible
 	}
-	if opens(stranger) {
-		c.report(NoRelation, r.Node, r.Place, title(r.Node)+" asks for no relation to the student, so it holds for whoever fits it at every school, and for ever",
-			"Add a relation and its dates, as `subjectType == \"staff\"` with the condition "+current+"."+ifMeant(NoRelation))
-		return
-	}
-	if opens(d.unrelated()) { // it names both the user and the student
-		if !r.reads("currentDate", "currentDateTime", "currentYear", "workflow", "workflowMarking", "workflowMatches") {
+	if opens(d.unrelated()) {
+		if opens(stranger) {
+			c.report(NoRelation, r.Node, r.Place, title(r.Node)+" asks for no relation to the student, so it holds for whoever fits it, at every school",
+				"Add a relation and its dates, as `subjectType == \"staff\"` with the condition "+current+"."+ifMeant(NoRelation))
+		} else if !r.reads("currentDate", "currentDateTime", "currentYear", "workflow", "workflowMarking", "workflowMatches") {
 			c.report(NoDates, r.Node, r.Place, title(r.Node)+" lacks dates, so it holds for ever, with no relation that could end it",
 				"Give it a last day, with a condition such as `currentDate <= \"2030-03-31\":date`."+ifMeant(NoDates))
 		}

@@ -4,6 +4,7 @@ package outline
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -102,6 +103,9 @@ func Read(documents []Document) (*Tree, error) {
 		if n.Parents == nil {
 			r.Root = n
 		}
+	}
+	if r.Root == nil {
+		return nil, errors.New("the sources hold no policy or policy set")
 	}
 	return &r.Tree, nil
 }
