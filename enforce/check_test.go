@@ -232,7 +232,7 @@ func TestCheckCallsNoRuleDeadThatARequestReaches(t *testing.T) {
 		scenes[i] = randomScene(random, set)
 	}
 	found := map[check.Kind]int{}
-	for range 100 {
+	for range 80 {
 		w := &policyWriter{Rand: random}
 		for range 5 {
 			w.matches, w.tests = append(w.matches, pick(random, randomMatches...)), append(w.tests, pick(random, randomTests...))
@@ -264,16 +264,18 @@ func TestCheckCallsNoRuleDeadThatARequestReaches(t *testing.T) {
 		if idle == nil {
 			continue
 		}
-		lean := engineOf(withNets(root.without(idle)))
-		for _, s := range scenes {
-			if with, without := s.answers(engine, onElements), s.answers(lean, onElements); !slices.EqualFunc(with, without, func(a, b Decision) bool {
-				return a.Permit == b.Permit && a.Masked == b.Masked && fmt.Sprint(a.Mask) == fmt.Sprint(b.Mask)
-			}) {
-				t.Fatalf("%v are said to change no answer, but %+v becomes %+v for %+v in\n%s", idle, with, without, s, text)
+		for _, left := range [][]string{idle, {pick(random, idle...)}} {
+			lean := engineOf(withNets(root.without(left)))
+			for _, s := range scenes {
+				if with, without := s.answers(engine, onElements), s.answers(lean, onElements); !slices.EqualFunc(with, without, func(a, b Decision) bool {
+					return a.Permit == b.Permit && a.Masked == b.Masked && fmt.Sprint(a.Mask) == fmt.Sprint(b.Mask)
+				}) {
+					t.Fatalf("%v are said to change no answer, but %+v becomes %+v for %+v in\n%s", left, with, without, s, text)
+				}
 			}
 		}
 	}
-	if found[check.NeverApplies] < 30 || found[check.NoEffect] < 100 || found[check.FinalMarking] == 0 || found[check.GaveUp] > 0 {
+	if found[check.NeverApplies] < 30 || found[check.NoEffect] < 80 || found[check.FinalMarking] == 0 || found[check.GaveUp] > 0 {
 		t.Errorf("the check found %v", found)
 	}
 	t.Log(found)

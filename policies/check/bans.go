@@ -6,6 +6,8 @@ import (
 	"kaban/policies/internal/logic"
 )
 
+const banWhole = "To ban someone, test only the user, the student, the file and the action: not subjectType, a path's dates or a workflow."
+
 // checkBans finds the denies that a user gets round. Rules on elements are left out: they narrow each path by itself.
 func (c *checker) checkBans(denies []rule) {
 	if len(denies) == 0 {
@@ -48,8 +50,7 @@ func (c *checker) checkOtherRequest(d, other *decision, when logic.Bit, r rule) 
 		}
 		// A deny of every kind of path that is not current, say, is about paths and bans no one.
 		if r.namesUser() || c.ask(d.world, r.Node, given(other.applies(r), alike, when, other.real)) == logic.Impossible {
-			c.report(OpenBan, r.Node, r.Place, message,
-				"To ban someone, test only the user, the student, the file and the action: not subjectType, a path's dates or a workflow."+ifMeant(OpenBan))
+			c.report(OpenBan, r.Node, r.Place, message, banWhole+ifMeant(OpenBan))
 			return true
 		}
 		open = d.And(open, alike.Not())

@@ -117,10 +117,13 @@ func Policy(ctx context.Context, sources []xacml.Source, attached policies.Attac
 // report does nothing if the node, or a policy around it, accepts that kind.
 func (c *checker) report(kind Kind, n *outline.Node, at outline.Place, message, remedy string) {
 	finding := Finding{kind, at.File, at.Line, n.ID, message, remedy}
-	accepted := slices.ContainsFunc(withAncestors(n), func(n *outline.Node) bool { return accepts(n.Description, kind) })
-	if !accepted && !slices.Contains(c.findings, finding) {
+	if !isAccepted(n, kind) && !slices.Contains(c.findings, finding) {
 		c.findings = append(c.findings, finding)
 	}
+}
+
+func isAccepted(n *outline.Node, kind Kind) bool {
+	return slices.ContainsFunc(withAncestors(n), func(n *outline.Node) bool { return accepts(n.Description, kind) })
 }
 
 var acceptance = regexp.MustCompile(`check: *accept +([a-z-]+(?:, *[a-z-]+)*)`)

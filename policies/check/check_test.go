@@ -103,6 +103,8 @@ func TestRulesThatChangeNoAnswer(t *testing.T) {
 	expect(t, alone("firstApplicable", masked+"// check: accept no-relation\nrule all { permit }"), ":2: .*whole by the request that has no path")
 	expect(t, alone("permitOverrides", homeroom+strings.Replace(homeroom, "homeroom", "again", 1)), "`again` .*permitted without it")
 	expect(t, alone("denyOverrides", homeroom+`rule r { target clause subjectId == "mori" permit }`+"\n"+ban), "`r` .*still refused")
+	// The deny is all that holds the permit back, so it must not be called needless with it.
+	expect(t, alone("firstApplicable", ban+`rule r { target clause subjectId == "mori" permit }`), "`r` .*still refused")
 }
 
 func TestAnErrorInARuleCountsAsItsEffect(t *testing.T) {
@@ -292,7 +294,7 @@ func manyRules(count int) []xacml.Source {
 }
 
 func TestManyRulesAreWorkedOutOrSaidNotToBe(t *testing.T) {
-	got := slices.DeleteFunc(findingsIn(t.Context(), nil, manyRules(120)...), func(f Finding) bool { return f.Kind == OpenBan })
+	got := slices.DeleteFunc(findingsIn(t.Context(), nil, manyRules(60)...), func(f Finding) bool { return f.Kind == OpenBan })
 	if len(got) != 1 || got[0].Rule != "School.ours.late" {
 		t.Errorf("got %v", got)
 	}

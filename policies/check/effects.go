@@ -19,53 +19,68 @@ func (c *checker) anyInstance(w *world, q *question) *instance {
 	return w.newInstance(q, c.workflows, c.lacksNets)
 }
 
+// trial is a policy from which rules can be left out.
+type trial struct {
+	*decision
+	// plain, if set, is the request of the same decision that has no path and no workflow.
+	// If that one gives a file whole, a mask on another is in vain.
+	plain *decision
+}
+
+// weigh returns the statements that a rule changes the request's answer, and that the plain request then outdoes it.
+func (t trial) weigh(r rule) (matters, outdone logic.Bit, leaveOut func()) {
+	otherwise, leaveOut := t.without(r)
+	if matters = t.differ(t.answer(), otherwise); t.plain == nil {
+		return matters, logic.False, leaveOut
+	}
+	plainOtherwise, leaveOutOfPlain := t.plain.without(r)
+	outdone = t.And(logic.Of(r.masks()), t.question.onFile, t.whole(t.plain.answer()), t.whole(plainOtherwise))
+	return matters, outdone, func() { leaveOut(); leaveOutOfPlain() }
+}
+
 // checkEffects finds the rules that do nothing and the permits that do too much. It returns the denies that do something.
 func (c *checker) checkEffects() (denies []rule) {
+	// A rule must be idle both as the policy is written, and once the later idle ones are gone. So it can be
+	// removed alone or with them, and of two rules that each make the other needless only one is reported.
 	d := c.anyRequest()
-	// Every decision on a file has a request with no path and no workflow. If that one gives the file whole, a mask on
-	// another is in vain. Rules on parts see each request's permit by itself, so with them it may not be.
-	var plain *decision
+	lean, written := trial{decision: d}, trial{decision: decide(d.request, c.tree)}
+	// Rules on parts see each request's permit by itself, so with them none is outdone.
 	if !c.Parts.Any() && slices.ContainsFunc(c.rules, rule.masks) {
-		plain = decide(d.newRequest(d.respelt(d.question), c.anyInstance(d.world, d.question), map[string]*bag{}), c.tree)
+		plain := d.newRequest(d.respelt(d.question), c.anyInstance(d.world, d.question), map[string]*bag{})
 		d.Require(plain.onPath.Not())
 		d.Require(plain.instance.present.Not(), d.question.onNet)
+		lean.plain, written.plain = decide(plain, c.tree), decide(plain, c.tree)
 	}
 	d.settle()
-	stranger := d.stranger()
+	stranger, idle := d.stranger(), map[*outline.Node]bool{}
 	c.checkOpenByDefault(d, stranger)
-	// Of two rules that each make the other needless, only the later is reported: the earlier is judged without it.
-	idle := map[*outline.Node]bool{}
+	isIdle := func(t trial, r rule) bool { // even where it fails with an error
+		matters, outdone, _ := t.weigh(r)
+		return c.ask(d.world, r.Node, given(d.real, d.tried(r)), matters, outdone.Not()) == logic.Impossible
+	}
 	for _, r := range slices.Backward(c.rules) {
 		if c.ctx.Err() != nil {
 			c.undecided = append(c.undecided, r.Node)
 			continue
 		}
 		applies := d.applies(r)
-		otherwise, leaveOut := d.without(r)
-		matters := d.differ(d.answer(), otherwise)
-		leaveOutOfPlain, outdone := func() {}, logic.False
-		if plain != nil {
-			var plainOtherwise outcome
-			if plainOtherwise, leaveOutOfPlain = plain.without(r); r.masks() {
-				outdone = d.And(d.question.onFile, d.whole(plain.answer()), d.whole(plainOtherwise))
-			}
-		}
+		matters, outdone, leaveOut := lean.weigh(r)
 		switch answer := c.ask(d.world, r.Node, given(d.real, applies), matters, outdone.Not()); {
 		case answer == logic.Undecided:
-		case answer == logic.Possible && r.Permits:
-			c.checkFinalMarking(d, r, true)
-			c.checkBounds(d, r, stranger, applies, matters)
 		case answer == logic.Possible:
-			c.checkFinalMarking(d, r, true)
-			denies = append(denies, r)
+			if c.checkFinalMarking(d, r, true); r.Permits {
+				c.checkBounds(d, r, stranger, applies, matters)
+			} else {
+				denies = append(denies, r)
+			}
 		case c.ask(d.world, r.Node, given(d.real, applies)) == logic.Impossible:
 			c.reportDead(d, r)
+		case c.faulty[r.Place] || isAccepted(r.Node, NoEffect):
 		case r.isLastWord() && c.ask(d.world, r.Node, given(d.real, applies), d.answer().permit.Not()) != logic.Impossible:
-		case c.ask(d.world, r.Node, given(d.real, d.tried(r)), matters, outdone.Not()) == logic.Impossible: // an error in it changes nothing either
+		case isIdle(lean, r) && isIdle(written, r):
 			idle[r.Node] = true
 			c.reportIdle(d, r, matters, idle)
 			leaveOut()
-			leaveOutOfPlain()
 		}
 	}
 	slices.Reverse(denies)
@@ -145,9 +160,6 @@ func (c *checker) rival(d *decision, r rule, permits bool, idle map[*outline.Nod
 const denyFirst = "Put the deny before the permits under firstApplicable, or have the policy or set that holds both apply denyOverrides."
 
 func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*outline.Node]bool) {
-	if c.faulty[r.Place] {
-		return
-	}
 	applies, permitted := d.applies(r), d.answer().permit
 	by := func(permits bool) string {
 		if other := c.rival(d, r, permits, idle); other != nil {
@@ -162,6 +174,8 @@ func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*o
 	switch {
 	case !r.Permits && possible(permitted):
 		cause, remedy = "it bans nobody, since a permit wins over it"+by(true), denyFirst
+	case !r.Permits && r.namesPeople() && r.reads("subjectType"):
+		cause, remedy = "it bans nobody, since all that it denies is refused without it, and each other path is a request of its own", banWhole
 	case !r.Permits:
 		cause, remedy = "all that it denies is refused without it", "Remove it, or correct it to fit what is permitted. Whatever no rule permits is refused."
 	case possible(matters):
@@ -176,7 +190,7 @@ func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*o
 	case possible():
 		cause, remedy = "all that it permits is still refused"+by(false), "Put it before the deny under firstApplicable, or make the exception in the deny itself."
 	default:
-		return // time has run out, which is reported
+		cause, remedy = "the time ran out before its cause was found", "Remove it, or correct it."
 	}
 	c.report(NoEffect, r.Node, r.Place, title(r.Node)+" never changes an answer: "+cause, remedy)
 }
