@@ -31,7 +31,7 @@ func accountCommand() *cobra.Command {
 				}
 				return "Set the password of " + args[0] + ".", err
 			}),
-		aboutUser("disable USER", "Stop every sign-in of a user", setDisabled(true)),
+		withLeavers(aboutUser("disable USER", "Stop every sign-in of a user, or with --leavers of all who have left", setDisabled(true))),
 		aboutUser("enable USER", "Let a disabled user sign in again", setDisabled(false)),
 		aboutUser("promote USER", "Open the administrators' web pages to a user", setAdministrator(true)),
 		aboutUser("demote USER", "Close the administrators' web pages to a user", setAdministrator(false)),

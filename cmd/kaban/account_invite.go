@@ -29,11 +29,11 @@ func inviteCommand() *cobra.Command {
 			if len(users) == 0 && !isSet(cmd, "teachers") && !isSet(cmd, "students") {
 				return errors.New("name users, or pass --teachers or --students")
 			}
-			roster, err := client.Roster(cmd.Context())
+			installation, _, err := installationFor(cmd, client)
 			if err != nil {
 				return err
 			}
-			names, usernames := namesIn(roster), admin.UsernamesIn(roster)
+			names, usernames := namesIn(installation.Known), admin.UsernamesIn(installation.Known)
 			for i := range users {
 				if users[i], err = usernames.ID(users[i]); err != nil {
 					return err
@@ -43,7 +43,11 @@ func inviteCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			users = slices.Compact(slices.Sorted(slices.Values(append(users, newcomers(cmd, roster, accounts)...))))
+			others := slices.DeleteFunc(newcomers(cmd, installation.Known, accounts), func(user string) bool { return slices.Contains(users, user) })
+			if others, err = withoutLeavers(cmd, installation, others); err != nil {
+				return err
+			}
+			users = slices.Compact(slices.Sorted(slices.Values(append(users, others...))))
 			links, err := client.InviteUsers(cmd.Context(), users)
 			if err != nil {
 				return err
@@ -58,9 +62,9 @@ func inviteCommand() *cobra.Command {
 			return writeForSpreadsheet(cmd.OutOrStdout(), invitationRows(invitations))
 		}),
 	})
-	cmd.Flags().Bool("teachers", false, "every teacher who has neither a password nor an open invitation")
+	cmd.Flags().Bool("teachers", false, "every teacher who has neither a password nor an open invitation, and has not left")
 	cmd.Flags().Bool("students", false, "every such student")
-	return cmd
+	return addLanguage(cmd)
 }
 
 // invitationRows has a column of sign-in names only if some are not ids, so that a school's mail merge keeps its three.

@@ -9,7 +9,7 @@ import (
 
 func rosterCommand() *cobra.Command {
 	return group("roster", "Keep the graph of teachers, classes and students current",
-		rosterImportCommand(), rosterTransferCommand(), rosterTemplateCommand(), rosterExportCommand())
+		rosterImportCommand(), rosterTransferCommand(), rosterLeaversCommand(), rosterTemplateCommand(), rosterExportCommand())
 }
 
 func rosterImportCommand() *cobra.Command {
@@ -21,10 +21,12 @@ func rosterImportCommand() *cobra.Command {
 		if err != nil {
 			return roster.Plan{}, say.Error("nothing was imported from %s:\n%v", "%s からは何も取り込んでいません:\n%v", args[0], err)
 		}
+		installation.Reassign = isSet(cmd, "reassign")
 		return installation.Import(input, isSet(cmd, "replace"))
 	})
 	cmd.Flags().Int("year", 0, "the school year that a class list or a teachers' grid is for, as 2027 (default: this one)")
-	cmd.Flags().Bool("replace", false, "end, as of yesterday, every relation that PATH leaves out")
+	cmd.Flags().Bool("replace", false, "end the relations that PATH leaves out, on the day before it begins but not before yesterday")
+	cmd.Flags().Bool("reassign", false, "let a known id pass to what seems another person, class or school")
 	return cmd
 }
 

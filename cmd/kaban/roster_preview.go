@@ -61,9 +61,7 @@ func printRosterPlan(cmd *cobra.Command, plan roster.Plan) {
 			"合計: 学校%d件、学級%d件、教員%d人、生徒%d人、在籍・担当%d件、取りやめ%d件。",
 			len(c.Schools), len(c.Classes), len(c.Teachers), len(c.Students), len(c.Relations), len(c.Withdrawn)))
 	}
-	for _, note := range plan.Notes {
-		fmt.Fprintln(w, worded(cmd, "kaban: note: %s", "kaban: 注意: %s", note))
-	}
+	printSome(cmd, worded(cmd, "kaban: note:", "kaban: 注意:"), plan.Notes)
 }
 
 // printSome reports whether it left lines out, which it also tells the reader.

@@ -163,6 +163,13 @@ func (c *Client) SearchLogs(ctx context.Context, search Search, progress Progres
 // ApplyPlanned is Apply for changes that were worked out at a revision, and that someone has
 // approved since. It fails with graph.ErrConflict if the roster has changed meanwhile.
 func (c *Client) ApplyPlanned(ctx context.Context, changes graph.Roster, revision uint64) error {
+	if err := c.checkRevision(ctx, revision); err != nil {
+		return err
+	}
+	return c.Apply(ctx, changes)
+}
+
+func (c *Client) checkRevision(ctx context.Context, revision uint64) error {
 	status, err := c.Status(ctx)
 	if err != nil {
 		return err
@@ -170,7 +177,7 @@ func (c *Client) ApplyPlanned(ctx context.Context, changes graph.Roster, revisio
 	if status.GraphRevision != revision {
 		return fmt.Errorf("%w since these changes were shown, so none was made; try again", graph.ErrConflict)
 	}
-	return c.Apply(ctx, changes)
+	return nil
 }
 
 // Installation returns what a roster is planned against, and the graph's revision from just

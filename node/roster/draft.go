@@ -15,6 +15,8 @@ type draft struct {
 	directory
 	language say.Language
 	noted    map[say.Text]bool
+	// settled are the relations that an import's input has, or that it has ended.
+	settled map[relationKey]graph.Relation
 }
 
 // newDraft knows the people and places of added too, by the names that they have there.
@@ -23,7 +25,7 @@ func (in Installation) newDraft(added graph.Roster) *draft {
 	return &draft{Plan{Lines: []string{}}, directoryOf(graph.Roster{
 		Schools: slices.Concat(known.Schools, added.Schools), Classes: slices.Concat(known.Classes, added.Classes),
 		Teachers: slices.Concat(known.Teachers, added.Teachers), Students: slices.Concat(known.Students, added.Students),
-	}), say.Language(in.Language), map[say.Text]bool{}}
+	}), say.Language(in.Language), map[say.Text]bool{}, nil}
 }
 
 func (p *draft) line(text say.Text) { p.Lines = append(p.Lines, text.In(p.language)) }

@@ -15,60 +15,64 @@ type Plan struct {
 	Lines []string `json:"lines"`
 	// Notes say what was left out or had to be interpreted.
 	Notes []string `json:"notes,omitempty"`
+	// Leavers will have no relation left, by this plan or by the new year that it brings.
+	Leavers []Leaver `json:"leavers,omitempty"`
 }
 
-// Import compares input with what is known. With replace, relations that it leaves out end.
+// Import compares input with what is known. With replace, the relations that it covers and leaves out end.
 func (in Installation) Import(input Input, replace bool) (Plan, error) {
-	read, known, ended := input.rows, in.Known, input.ended
-	if replace && input.delta {
-		return Plan{}, say.Error("--replace needs a bulk set; a delta leaves out all that did not change",
-			"差分（delta）のファイルには変更のない行が含まれないため、置き換え（--replace）には使えません。全件（bulk）のファイルを使ってください")
-	}
-	if replace && len(read.Relations) == 0 {
-		return Plan{}, say.Error("--replace would end every relation, since this roster has none",
-			"このファイルには在籍や担当の行がないため、置き換え（--replace）をするとすべて終了してしまいます")
-	}
-	if replace {
-		teachers := index(known.Teachers, teacherID)
-		ended = slices.DeleteFunc(slices.Clone(known.Relations), func(r graph.Relation) bool {
-			_, isTeacher := teachers[r.Person]
-			return !input.speaksFor(r.Kind, isTeacher)
-		})
-		ended = append(ended, input.ended...)
+	read, known := input.rows, in.Known
+	school, err := in.schoolFor(input)
+	if err != nil {
+		return Plan{}, err
 	}
 	students, err := in.place(read.Students)
 	if err != nil {
 		return Plan{}, err
 	}
 	p := in.newDraft(read)
-	p.Notes = say.Each(input.notes, p.language)
+	p.Notes, p.settled = say.Each(input.notes, p.language), index(read.Relations, keyOf)
 	// Endings come first, where a long list that is cut short still shows them.
-	settled := index(read.Relations, keyOf)
-	for _, r := range ended {
-		if _, done := settled[keyOf(r)]; !done {
-			settled[keyOf(r)] = r
-			p.end(r, in.Today)
+	for _, r := range input.ended {
+		p.settle(r, in.Today)
+	}
+	var staying []graph.Relation
+	if input.year != 0 {
+		staying = in.closeEarlierYears(p, input)
+	}
+	if replace {
+		if err := in.replace(p, input, school); err != nil {
+			return Plan{}, err
 		}
 	}
-	p.noteOverlaps(read.Relations, known.Relations, settled)
 	p.Changes.Schools = differing(p, read.Schools, known.Schools, schoolID, p.describeSchool)
 	p.Changes.Classes = differing(p, read.Classes, known.Classes, classID, p.describeClass)
 	p.planSubjects(read.Subjects, known.Subjects)
 	p.Changes.Teachers = differing(p, read.Teachers, known.Teachers, teacherID, p.describeTeacher)
 	p.Changes.Students = differing(p, students, known.Students, studentID, p.describeStudent)
 	p.Changes.Relations = append(p.Changes.Relations, differing(p, read.Relations, known.Relations, keyOf, p.describeRelation)...)
+
+	after := p.After(known)
+	if err := in.guardIDs(p, input, after); err != nil {
+		return Plan{}, err
+	}
+	in.noteLeavers(p, input, after)
+	p.noteDuplicates(known)
+	in.noteTwoHomerooms(p, after)
+	p.noteStaying(staying)
+	p.noteOverlaps(read.Relations, known.Relations)
 	return p.Plan, nil
 }
 
 // noteOverlaps tells of a row that was probably meant to correct a known relation, but has another start.
-func (p *draft) noteOverlaps(read, known []graph.Relation, settled map[relationKey]graph.Relation) {
+func (p *draft) noteOverlaps(read, known []graph.Relation) {
 	undated := func(r graph.Relation) relationKey {
 		r.From = 0
 		return keyOf(r)
 	}
 	leftOut := map[relationKey][]graph.Relation{}
 	for _, r := range known {
-		if _, isSettled := settled[keyOf(r)]; !isSettled {
+		if _, isSettled := p.settled[keyOf(r)]; !isSettled {
 			leftOut[undated(r)] = append(leftOut[undated(r)], r)
 		}
 	}

@@ -39,7 +39,7 @@ func TestARowUpdatesTheRelationWithItsStart(t *testing.T) {
 	s := schoolFrom(t, referenceSchool)
 	plan := s.imports(relationsFile(t, "TEST3,teach,A-3-1,Math,2019-04-01,2019-07-31\nstd-a,belong,a-2-1,,2019-04-08,2019-07-31\n"), false)
 	s.has("test3", "belong a-3-1 from 2019-04-01 to 2020-03-31", "teach a-3-1 (math) from 2019-04-01 to 2019-07-31")
-	expectNotes(t, plan, "Beside the row that starts on 2019-04-08 stays the place of std-a in 2年1組 (a-2-1) from 2019-04-01 to 2020-03-31")
+	expectNotes(t, plan, "Beside the row that starts on 2019-04-08 stays the place of 生徒 a (std-a) in 2年1組 (a-2-1) from 2019-04-01 to 2020-03-31")
 }
 
 func TestColumnsLeftOutKeepTheirValues(t *testing.T) {

@@ -26,6 +26,8 @@ type Installation struct {
 	Year int
 	// Language is "ja" for a plan's lines and notes in Japanese.
 	Language string
+	// Reassign lets Import give a known id to what seems another person, class or school.
+	Reassign bool
 }
 
 // Input is a roster as it was read. No student has a node yet.
@@ -41,6 +43,8 @@ type Input struct {
 	year   int
 	// kinds, if not nil, are the only kinds of relation that the input speaks for: a class list says nothing of teachers.
 	kinds map[personKind]bool
+	// kanaGiven holds the students whose kana the input states. The others' is only kept, and is no evidence of who they are.
+	kanaGiven map[string]bool
 }
 
 // personKind tells a pupil's belong from a homeroom teacher's.
@@ -98,7 +102,7 @@ func (in Installation) readTables(sources map[*layout]source, lists []list, repo
 	r.keepOrderOfRoles()
 	r.noteNewSubjects()
 	noteLostCharacters(r.roster, in.Known, report)
-	input := Input{rows: r.roster, notes: report.Notes, ended: r.withdrawn}
+	input := Input{rows: r.roster, notes: report.Notes, ended: r.withdrawn, kanaGiven: r.kanaGiven}
 	// Titles in the teachers' table do not make a whole table of relations one year's.
 	if r.lists.year != 0 && (len(r.tabled) == 0 || len(r.lists.titles) > 0) {
 		input.school, input.year, input.kinds = r.lists.school, r.lists.year, r.lists.kinds

@@ -41,6 +41,7 @@ type reader struct {
 	subjectAbove  string
 	lists         schoolYear
 	withdrawn     []graph.Relation
+	kanaGiven     map[string]bool
 }
 
 func (in Installation) newReader(report *table.Report) *reader {
@@ -49,7 +50,8 @@ func (in Installation) newReader(report *table.Report) *reader {
 		subjects[strings.ToLower(relation.Subject)] = relation.Subject != ""
 	}
 	return &reader{
-		known: known, today: in.Today, givenSchool: in.School, knownSubjects: subjects, subjectCells: map[string][]string{},
+		kanaGiven: map[string]bool{},
+		known:     known, today: in.Today, givenSchool: in.School, knownSubjects: subjects, subjectCells: map[string][]string{},
 		students: index(known.Students, studentID), relations: index(known.Relations, keyOf), tabled: map[personKind]bool{},
 		calendar: in.Calendar, report: report, ids: ids.New(known), unreadable: map[ids.Kind]bool{}, ends: map[relationKey]rowEnd{},
 		schools: index(known.Schools, schoolID), classes: index(known.Classes, classID), teachers: index(known.Teachers, teacherID),
@@ -112,7 +114,7 @@ func (r *reader) student(row table.Row) {
 	s := r.students[id]
 	s.ID, s.Name, s.Node = id, name, ""
 	if row.Has("kana") {
-		s.Kana = row.Text("kana")
+		s.Kana, r.kanaGiven[id] = row.Text("kana"), true
 	}
 	if strings.ContainsFunc(s.Kana, func(c rune) bool { return 'ｦ' <= c && c <= 'ﾟ' }) && row.Has("kana") {
 		s.Kana = norm.NFC.String(width.Fold.String(s.Kana))
