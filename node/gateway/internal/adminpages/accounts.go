@@ -1,12 +1,16 @@
 package adminpages
 
 import (
-	"net/http"
+	"context"
 	"slices"
 	"strings"
 
+	"kaban/enforce/calendar"
+	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/node/admin"
 	"kaban/node/gateway/internal/web"
+	"kaban/node/roster"
 )
 
 const maxAccountsShown = 200
@@ -18,11 +22,18 @@ type accountsPage struct {
 	Invited, Link string
 	SignInName    string
 	RosterProblem string
+	// Leavers counts those who have left and can still sign in.
+	Leavers     int
+	OnlyLeavers bool
+	Schools     []graph.School
+	Problems    []string
 }
 
 type accountRow struct {
 	admin.Account
 	Name string
+	// LastDay is set for someone who has left.
+	LastDay calendar.Date
 }
 
 func showAccounts(v *web.Visit, client *admin.Client, page accountsPage) error {
@@ -30,12 +41,27 @@ func showAccounts(v *web.Visit, client *admin.Client, page accountsPage) error {
 	if err != nil {
 		return err
 	}
-	page.Filter = v.Request.FormValue("filter")
+	page.Filter, page.OnlyLeavers = v.Request.FormValue("filter"), v.Request.FormValue("leavers") != ""
+	installation, _, rosterErr := client.Installation(v.Request.Context())
+	leavers, err := installation.Leavers(installation.Today)
+	if err != nil {
+		return err
+	}
+	lastDays := map[string]calendar.Date{}
+	for _, leaver := range leavers {
+		lastDays[leaver.ID] = leaver.LastDay
+	}
+	page.Leavers, page.Schools = len(leavers), installation.Known.Schools
+	for _, account := range accounts {
+		if account.Disabled && lastDays[account.User] != 0 {
+			page.Leavers--
+		}
+	}
 	add := func(id, name string) {
-		if !strings.Contains(web.SearchKey(id+"\x00"+name), web.SearchKey(page.Filter)) {
+		if !strings.Contains(web.SearchKey(id+"\x00"+name), web.SearchKey(page.Filter)) || page.OnlyLeavers && lastDays[id] == 0 {
 			return
 		}
-		row := accountRow{admin.Account{User: id}, name}
+		row := accountRow{admin.Account{User: id}, name, lastDays[id]}
 		if i, found := slices.BinarySearchFunc(accounts, id, func(a admin.Account, id string) int { return strings.Compare(a.User, id) }); found {
 			row.Account = accounts[i]
 		}
@@ -45,20 +71,19 @@ func showAccounts(v *web.Visit, client *admin.Client, page accountsPage) error {
 			page.More++
 		}
 	}
-	roster, err := client.Roster(v.Request.Context())
-	if err != nil { // a stolen account must be shut even then
-		page.RosterProblem = err.Error()
+	if rosterErr != nil { // a stolen account must be shut even then
+		page.RosterProblem = rosterErr.Error()
 		for _, account := range accounts {
 			add(account.User, "")
 		}
 	}
-	for _, teacher := range roster.Teachers {
+	for _, teacher := range installation.Known.Teachers {
 		add(teacher.ID, teacher.Name)
 	}
-	for _, student := range roster.Students {
+	for _, student := range installation.Known.Students {
 		add(student.ID, student.Name)
 	}
-	return web.Render(v, http.StatusOK, "accounts", v.Say("accounts"), page)
+	return web.Render(v, statusOf(page.Problems), "accounts", v.Say("accounts"), page)
 }
 
 func accountsForm(v *web.Visit) error {
@@ -80,5 +105,30 @@ func changeAccount(v *web.Visit) error {
 			return err
 		}
 		return showAccounts(v, client, page)
+	})
+}
+
+// disableLeavers leaves out the visitor, who would be signed out halfway.
+func disableLeavers(v *web.Visit) error {
+	refuse := func(v *web.Visit, client *admin.Client, problems []string) error {
+		return showAccounts(v, client, accountsPage{Problems: problems})
+	}
+	return propose(v, refuse, func(client *admin.Client, installation roster.Installation, revision uint64) (proposal, error) {
+		installation.School = v.Request.PostFormValue("school")
+		all, err := client.EnabledLeavers(v.Request.Context(), installation)
+		var leavers []roster.Leaver
+		p := proposal{Back: "/web/admin/accounts", Done: "leavers-disabled"}
+		for _, leaver := range all {
+			if leaver.ID == v.Caller().User {
+				p.Notes = append(p.Notes, v.Say("leavers-not-you"))
+				continue
+			}
+			who := say.Named(leaver.Name, leaver.ID).In(say.Language(v.Language()))
+			leavers, p.Lines = append(leavers, leaver), append(p.Lines, v.Say("leaver-line", who, v.SayDate(leaver.LastDay)))
+		}
+		p.Apply = func(ctx context.Context, client *admin.Client) error {
+			return client.DisableLeavers(ctx, leavers, revision)
+		}
+		return p, err
 	})
 }

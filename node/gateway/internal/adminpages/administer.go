@@ -6,6 +6,7 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/internal/dav"
+	"kaban/internal/say"
 	"kaban/node/admin"
 	"kaban/node/gateway/internal/web"
 )
@@ -18,7 +19,7 @@ func administer(v *web.Visit, use func(*admin.Client) error) error {
 	}
 	defer client.Close()
 	if err := use(client); err != nil {
-		return errors.Join(err, dav.Refuse(http.StatusBadRequest, err.Error()))
+		return errors.Join(err, dav.Refuse(http.StatusBadRequest, say.Of(err).In(say.Language(v.Language()))))
 	}
 	return nil
 }

@@ -1,13 +1,14 @@
 package adminpages
 
 import (
-	"crypto/rand"
 	"errors"
 	"io"
 	"mime/multipart"
 	"net/http"
+	"net/url"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"kaban/enforce/graph"
@@ -15,50 +16,85 @@ import (
 	"kaban/internal/say"
 	"kaban/node/admin"
 	"kaban/node/gateway/internal/web"
+	"kaban/node/roster"
 )
 
-const maxLinesShown = 500
+const rosterPath = "/web/admin/roster"
 
 type rosterPage struct {
-	Problems             []string
-	Previewed            bool
-	ID                   string
-	Count, Unknown       int
-	Lines, Access, Notes []string
+	Problems []string
+	Schools  []graph.School
+	Years    []string // this one first
+	Sent     url.Values
 }
 
-func showRoster(v *web.Visit, status int, page rosterPage) error {
-	return web.Render(v, status, "roster", v.Say("roster"), page)
-}
-
-func rosterForm(v *web.Visit) error { return showRoster(v, http.StatusOK, rosterPage{}) }
-
-func previewRoster(v *web.Visit) error {
-	if v.Request.MultipartForm == nil || len(v.Request.MultipartForm.File["files"]) == 0 {
-		return rosterForm(v)
+func showUpload(v *web.Visit, client *admin.Client, problems []string) error {
+	installation, _, err := client.Installation(v.Request.Context())
+	if err != nil {
+		return err
 	}
+	year := installation.Calendar.YearOf(installation.Today)
+	page := rosterPage{problems, installation.Known.Schools, []string{strconv.Itoa(year), strconv.Itoa(year + 1), strconv.Itoa(year - 1)}, v.Request.PostForm}
+	return web.Render(v, statusOf(problems), "roster", v.Say("roster"), page)
+}
+
+func statusOf(problems []string) int {
+	if problems != nil {
+		return http.StatusBadRequest
+	}
+	return http.StatusOK
+}
+
+func rosterForm(v *web.Visit) error {
+	return administer(v, func(client *admin.Client) error { return showUpload(v, client, nil) })
+}
+
+// inTemporaryFolder is for the roster's readers and writers, which work on paths.
+func inTemporaryFolder(use func(dir string) error) error {
 	dir, err := os.MkdirTemp("", "kaban-roster-")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir) //nolint:errcheck // the system's own clean-up takes what stays
-	uploads, path := v.Request.MultipartForm.File["files"], dir
-	for _, upload := range uploads {
-		if err := saveUpload(upload, dir); err != nil {
-			return err
-		}
+	return use(dir)
+}
+
+func previewRoster(v *web.Visit) error {
+	if v.Request.MultipartForm == nil || len(v.Request.MultipartForm.File["files"]) == 0 {
+		return rosterForm(v)
 	}
-	if len(uploads) == 1 {
-		path = filepath.Join(dir, uploads[0].Filename)
-	}
-	return administer(v, func(client *admin.Client) error {
-		page, err := planRoster(v, client, path)
-		if err != nil {
-			problems := strings.ReplaceAll(say.Of(err).In(say.Language(v.Language())), dir+string(filepath.Separator), "")
-			return showRoster(v, http.StatusBadRequest, rosterPage{Problems: strings.Split(problems, "\n")})
+	return inTemporaryFolder(func(dir string) error {
+		uploads, path := v.Request.MultipartForm.File["files"], dir
+		for _, upload := range uploads {
+			if err := saveUpload(upload, dir); err != nil {
+				return err
+			}
 		}
-		return showRoster(v, http.StatusOK, page)
+		if len(uploads) == 1 {
+			path = filepath.Join(dir, uploads[0].Filename)
+		}
+		refuse := func(v *web.Visit, client *admin.Client, problems []string) error {
+			for i := range problems {
+				problems[i] = strings.ReplaceAll(problems[i], dir+string(filepath.Separator), "")
+			}
+			return showUpload(v, client, problems)
+		}
+		return proposePlan(v, rosterPath, refuse, func(installation roster.Installation) (roster.Plan, error) { return planUpload(v, installation, path) })
 	})
+}
+
+func planUpload(v *web.Visit, installation roster.Installation, path string) (plan roster.Plan, err error) {
+	installation.School = v.Request.PostFormValue("school")
+	if year := v.Request.PostFormValue("year"); year != "" {
+		if installation.Year, err = strconv.Atoi(year); err != nil {
+			return plan, say.Error("%q is not a year; write it as 2027", "%q は年度として読めません。2027 のように書いてください", year)
+		}
+	}
+	input, err := installation.Open(path)
+	if err != nil {
+		return plan, err
+	}
+	return installation.Import(input, v.Request.PostFormValue("replace") != "")
 }
 
 func saveUpload(upload *multipart.FileHeader, dir string) error {
@@ -78,47 +114,19 @@ func saveUpload(upload *multipart.FileHeader, dir string) error {
 	return errors.Join(err, file.Close())
 }
 
-func planRoster(v *web.Visit, client *admin.Client, path string) (page rosterPage, err error) {
-	ctx := v.Request.Context()
-	installation, revision, err := client.Installation(ctx)
-	if err != nil {
-		return page, err
-	}
-	installation.Language = v.Language()
-	input, err := installation.Open(path)
-	if err != nil {
-		return page, err
-	}
-	plan, err := installation.Import(input, v.Request.PostFormValue("replace") != "")
-	if err != nil {
-		return page, err
-	}
-	preview, err := client.PreviewAccess(ctx, installation.Known, plan.After(installation.Known), v.Language(), false)
-	var access []string
-	for _, day := range preview.Days {
-		access = append(access, day.Sentences...)
-	}
-	page = rosterPage{
-		Previewed: true, ID: rand.Text(), Count: len(plan.Lines), Unknown: preview.Unanswered, Notes: plan.Notes,
-		Lines: plan.Lines[:min(len(plan.Lines), maxLinesShown)], Access: access[:min(len(access), maxLinesShown)],
-	}
-	v.SwapRoster(&web.PreviewedRoster{ID: page.ID, Changes: plan.Changes, Revision: revision})
-	return page, err
-}
-
-func applyRoster(v *web.Visit) error {
-	return administer(v, func(client *admin.Client) error {
-		err := graph.ErrConflict
-		if previewed := v.SwapRoster(nil); previewed != nil && previewed.ID == v.Request.PostFormValue("preview") {
-			err = client.ApplyPlanned(v.Request.Context(), previewed.Changes, previewed.Revision)
-		}
-		if errors.Is(err, graph.ErrConflict) {
-			return showRoster(v, http.StatusConflict, rosterPage{Problems: []string{v.Say("roster-stale")}})
-		} else if err != nil {
+func sendTemplate(v *web.Visit) error {
+	return inTemporaryFolder(func(dir string) error {
+		path := filepath.Join(dir, "roster.xlsx")
+		if err := roster.Export(path, graph.Roster{}, roster.Language(v.Language())); err != nil {
 			return err
 		}
-		v.Notify("roster-applied")
-		v.Redirect("/web/admin/roster", nil)
+		workbook, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		v.Response.Header().Set("Content-Type", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
+		v.Response.Header().Set("Content-Disposition", `attachment; filename="roster.xlsx"`)
+		_, _ = v.Response.Write(workbook) // a client that has gone needs no answer
 		return nil
 	})
 }

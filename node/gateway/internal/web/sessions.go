@@ -7,7 +7,6 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"kaban/enforce/graph"
 	"kaban/node/internal/auth"
 )
 
@@ -32,9 +31,9 @@ type session struct {
 
 // PreviewedRoster is exactly what an administrator has been shown, until they confirm it or their session ends.
 type PreviewedRoster struct {
-	ID       string
-	Changes  graph.Roster
-	Revision uint64 // of the graph that it was compared with
+	ID string
+	// Show shows it again with nothing left out, and Apply makes the change.
+	Show, Apply func(*Visit) error
 }
 
 // sessions are in memory only, so a restart signs everyone out.
@@ -104,6 +103,13 @@ func (s *session) swapNotice(key string) string {
 
 // Notify sets the message, by its key, that the user's next page shows once.
 func (v *Visit) Notify(key string) { v.session.swapNotice(key) }
+
+// Previewed returns the preview that the session keeps, if any.
+func (v *Visit) Previewed() *PreviewedRoster {
+	v.session.mu.Lock()
+	defer v.session.mu.Unlock()
+	return v.session.roster
+}
 
 // SwapRoster keeps a preview in the session, and returns the one that was kept.
 func (v *Visit) SwapRoster(next *PreviewedRoster) *PreviewedRoster {
