@@ -39,7 +39,7 @@ func TestAReusedIDIsRefusedUnlessReassigned(t *testing.T) {
 func TestAnOrdinaryChangeOfNamePasses(t *testing.T) {
 	s := twoSchools(t)
 	plan := s.imports(files{
-		"students.csv": "id,name,kana\nhana,青空 一華,あおぞら いちか\njiro,山川 二郎,やまかわ じろう\n",
+		"students.csv": "id,name,kana\nhana,青空 一歌,あおぞら いちか\njiro,山川 二郎,やまかわ じろう\n",
 		"schools.csv":  "id,name\nsakura,青空市立さくら中学校\n", "teachers.csv": "id,name\nsato,佐藤架空\n",
 	}.folder(t), false)
 	if len(plan.Lines) != 4 || !slices.Equal(plan.Notes, []string{"山川 二郎 (jiro) is taken to be 海野 二郎 with a new family name."}) {

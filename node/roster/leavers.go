@@ -62,7 +62,11 @@ func (d directory) departures(relations []graph.Relation) []Leaver {
 // noteLeavers names those whose stay the plan shortens, and those whom its new year leaves behind.
 func (in Installation) noteLeavers(p *draft, input Input, after graph.Roster) {
 	newYear, schools := calendar.Forever, map[string]bool{}
+	known, renewed := index(in.Known.Relations, keyOf), map[string]bool{}
 	for _, r := range p.Changes.Relations {
+		if _, isOld := known[keyOf(r)]; !isOld && r.To >= in.Today {
+			renewed[r.Person] = true
+		}
 		// One row for next year says nothing of everyone else.
 		if in.isOfLaterYear(r) && (len(input.rows.Relations) > 1 || input.year != 0) {
 			newYear, schools[p.schoolOf(r)] = min(newYear, r.From), true
@@ -73,7 +77,7 @@ func (in Installation) noteLeavers(p *draft, input Input, after graph.Roster) {
 	for _, l := range p.departures(after.Relations) {
 		old, teacher := before[l.ID].LastDay, l.Kind == "teacher"
 		leftBehind := schools[l.School] && l.LastDay < newYear && (input.speaksFor(graph.Belong, teacher) || teacher && input.speaksFor(graph.Teach, true))
-		if old >= in.Today && (l.LastDay < old || leftBehind) {
+		if old >= in.Today && (l.LastDay < old && !renewed[l.ID] || leftBehind) {
 			p.Leavers, byDay[l.LastDay] = append(p.Leavers, l), append(byDay[l.LastDay], p.person(l.ID))
 		}
 	}

@@ -111,5 +111,5 @@ func (in Installation) readFolder(files fs.FS) (Input, error) {
 		return Input{}, err
 	}
 	noteLostCharacters(set.Roster, in.Known, &report)
-	return Input{rows: set.Roster, notes: report.Notes, ended: set.Ended, classesOnly: true, delta: set.Delta}, nil
+	return Input{rows: set.Roster, notes: report.Notes, ended: set.Ended, kanaGiven: set.KanaGiven, classesOnly: true, delta: set.Delta}, nil
 }

@@ -28,7 +28,7 @@ func Compare(old, now Person) Likeness {
 	read := oldKana.whole != "" && newKana.whole != ""
 	otherReading := read && !readAlike(oldKana, newKana)
 	switch {
-	case a.whole == b.whole:
+	case a.whole == b.whole, !otherReading && homophones.Replace(a.whole) == homophones.Replace(b.whole):
 		return Respelt
 	case read && oldKana.whole == newKana.whole && couldBeReadAlike(a, b), oldKana.whole != "" && b.whole == oldKana.whole:
 		return Respelt
@@ -42,6 +42,10 @@ func Compare(old, now Person) Likeness {
 	}
 	return Another
 }
+
+// homophones are kanji that are read alike in names, and so are often typed for each other. No family tells twins apart by them.
+var homophones = strings.NewReplacer("華", "花", "朗", "郎", "菜", "奈", "汰", "太", "輔", "介", "助", "介", "理", "里", "莉", "里", "梨", "里",
+	"佳", "香", "雄", "男", "夫", "男", "哉", "也", "依", "衣", "紗", "沙", "希", "紀", "次", "二")
 
 // name has no family and no given names if it is one word.
 type name struct {

@@ -23,6 +23,8 @@ type Set struct {
 	Ended []graph.Relation
 	// Delta is set if the enrollments are only those that changed.
 	Delta bool
+	// KanaGiven holds the students whose kana is the set's own, and not just kept.
+	KanaGiven map[string]bool
 }
 
 type reader struct {
@@ -63,6 +65,7 @@ func Read(folder fs.FS, known graph.Roster, cal calendar.Calendar, today calenda
 	if !r.whole {
 		return Set{} // every reference to the missing file would be reported too
 	}
+	r.KanaGiven = map[string]bool{}
 	r.Delta = !r.sds && r.modes[enrollmentsFile] != bulk
 	for _, relation := range known.Relations {
 		r.ofPerson[relation.Person] = append(r.ofPerson[relation.Person], relation)

@@ -46,6 +46,7 @@ func (r *reader) readUsers() {
 		r.report.Add(err, row.Wrong("familyName", ids.CheckName(name)))
 		if kind == ids.Student {
 			known := students[id]
+			r.KanaGiven[id] = kanaIn(row) != ""
 			if row.Text(classNumber) != "" {
 				r.numbered[[2]string{foldID(id), idIn(row, homeClass)}] = row
 			}
