@@ -108,7 +108,7 @@ func TestSignInNamesFromOneRoster(t *testing.T) {
 
 	newcomer := func(school string) string {
 		return named(oneRoster("bulk", files{
-			"orgs": school + ",,学校,school\n", "users": "of-" + school + ",,true,二郎,森,\n", "roles": "r,,of-" + school + ",teacher," + school + "\n",
+			"orgs": school + ",," + map[string]string{"north": "北中学校", "south": "南中学校"}[school] + ",school\n", "users": "of-" + school + ",,true,二郎,森,\n", "roles": "r,,of-" + school + ",teacher," + school + "\n",
 		}), map[string]string{"of-" + school: "ichiro,"})
 	}
 	elsewhere, err := s.plan(newcomer("south"), false)
