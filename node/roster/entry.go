@@ -33,8 +33,8 @@ func (in Installation) Enter(tableName string, cells map[string]string) (Input, 
 	if err := csv.NewWriter(text).WriteAll([][]string{header, row}); err != nil {
 		return Input{}, err
 	}
-	form := source{name: tableName, label: formName, load: func(*table.Report) (table.Sheet, error) { return table.Parse(formName, text.Bytes()) }}
-	input, err := in.readTables(map[*layout]source{layouts[i]: form}, &table.Report{})
+	form := source{name: tableName, label: say.Same(formName), load: func(*table.Report) (table.Sheet, error) { return table.Parse(formName, text.Bytes()) }}
+	input, err := in.readTables(map[*layout]source{layouts[i]: form}, nil, &table.Report{})
 	if err != nil {
 		said := say.Of(err)
 		return Input{}, say.Error("%s", "%s", say.Text{

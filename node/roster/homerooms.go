@@ -26,9 +26,12 @@ func (d directory) subjectGroups(relations []graph.Relation) map[string]bool {
 }
 
 // noteTwoHomerooms tells of each student whom the plan puts in a second homeroom.
-func (in Installation) noteTwoHomerooms(p *draft, after graph.Roster) {
+func (in Installation) noteTwoHomerooms(p *draft, input Input, after graph.Roster) {
 	places, groups, known := p.placesIn(after), p.subjectGroups(after.Relations), index(in.Known.Relations, keyOf)
-	told := map[[2]relationKey]bool{}
+	told, listed := map[[2]relationKey]bool{}, map[relationKey]graph.Relation{}
+	if input.year != 0 { // a class list has a student twice only for a support class, which is no slip
+		listed = index(input.rows.Relations, keyOf)
+	}
 	for _, r := range p.Changes.Relations {
 		if old, found := known[keyOf(r)]; found && r.To <= old.To || !p.isPlace(r) || groups[r.Target] {
 			continue
@@ -36,6 +39,9 @@ func (in Installation) noteTwoHomerooms(p *draft, after graph.Roster) {
 		for _, other := range places[r.Person] {
 			both, overlaps := r.Overlap(other.Period)
 			if !overlaps || other.Target == r.Target || groups[other.Target] || told[[2]relationKey{keyOf(other), keyOf(r)}] {
+				continue
+			}
+			if listed[keyOf(r)] == r && listed[keyOf(other)] == other {
 				continue
 			}
 			told[[2]relationKey{keyOf(r), keyOf(other)}] = true

@@ -58,7 +58,7 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	}
 	in.noteLeavers(p, input, after)
 	p.noteDuplicates(known)
-	in.noteTwoHomerooms(p, after)
+	in.noteTwoHomerooms(p, input, after)
 	p.noteStaying(staying)
 	p.noteOverlaps(read.Relations, known.Relations)
 	return p.Plan, nil

@@ -114,7 +114,7 @@ func (r *reader) student(row table.Row) {
 	s := r.students[id]
 	s.ID, s.Name, s.Node = id, name, ""
 	if row.Has("kana") {
-		s.Kana, r.kanaGiven[id] = row.Text("kana"), true
+		s.Kana, r.kanaGiven[id] = row.Text("kana"), row.Text("kana") != ""
 	}
 	if strings.ContainsFunc(s.Kana, func(c rune) bool { return 'ｦ' <= c && c <= 'ﾟ' }) && row.Has("kana") {
 		s.Kana = norm.NFC.String(width.Fold.String(s.Kana))

@@ -117,7 +117,7 @@ func saveUpload(upload *multipart.FileHeader, dir string) error {
 func sendTemplate(v *web.Visit) error {
 	return inTemporaryFolder(func(dir string) error {
 		path := filepath.Join(dir, "roster.xlsx")
-		if err := roster.Export(path, graph.Roster{}, roster.Language(v.Language())); err != nil {
+		if err := roster.Template(path, roster.Language(v.Language())); err != nil {
 			return err
 		}
 		workbook, err := os.ReadFile(path)
