@@ -140,7 +140,7 @@ func TestJourneysInABrowser(t *testing.T) {
 	for _, s := range settings {
 		t.Run(fmt.Sprint(s.language, s.width), func(t *testing.T) {
 			school := startSmallBed(t)
-			school.run("roster", "import", "--yes", writeFiles(t, "students.csv", "id,name,kana\nhana,山田 花子,ヤマダ ハナコ\nhana2,\""+strings.ReplaceAll(markup, `"`, `""`)+"\",\n"))
+			school.run("roster", "import", "--yes", "--reassign", writeFiles(t, "students.csv", "id,name,kana\nhana,山田 花子,ヤマダ ハナコ\nhana2,\""+strings.ReplaceAll(markup, `"`, `""`)+"\",\n"))
 			b := openBrowser(t, school.Gateway, s.language, s.width)
 			for _, journey := range []func(*browser, *bed){teachersJourney, officersJourney, studentsJourney, administratorsJourney} {
 				journey(b, school)
@@ -305,10 +305,10 @@ func administratorsJourney(b *browser, bed *bed) {
 		b.click("#roster button")
 	}
 	upload("hana,choice,high,3/4/2019,\n")
-	b.expect("row 2, column from")
+	b.expect(b.say("2行目", "row 2, column from"))
 	b.look("roster-refused")
 	upload("hana,choice,high,2019-04-01,2019-12-13\n")
-	b.expect("officer", "できなくなります")
+	b.expect("officer", b.say("閲覧できなくなります", "will no longer be able to read"))
 	b.look("roster")
 	officer := bed.onNode("officer", "hana")
 	officer.Get("ePortfolio/作文.txt").Is(200)
