@@ -28,7 +28,7 @@ type trial struct {
 }
 
 // weigh returns the statements that a rule changes the request's answer, and that the plain request then outdoes it.
-func (t trial) weigh(r rule) (matters, outdone logic.Bit, leaveOut func()) {
+func (t trial) weigh(r rule) (matters, outdone logic.Bit, _ func()) {
 	otherwise, leaveOut := t.without(r)
 	if matters = t.differ(t.answer(), otherwise); t.plain == nil {
 		return matters, logic.False, leaveOut
