@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/oauth2-proxy/mockoidc"
 
@@ -30,6 +31,8 @@ type browser struct {
 	gateway  string
 	language string
 	width    int64
+	// gestures counts as clicks what the page does not see as one.
+	gestures int
 }
 
 func openBrowser(t *testing.T, gateway, language string, width int64) *browser {
@@ -42,8 +45,9 @@ func openBrowser(t *testing.T, gateway, language string, width int64) *browser {
 	ctx, stop := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() { closeTab(); stop(); giveUp() })
-	b := &browser{t, ctx, gateway, language, width}
+	b := &browser{t: t, ctx: ctx, gateway: gateway, language: language, width: width}
 	b.do(chromedp.EmulateViewport(width, 640))
+	must(chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: countPresses}))
 	b.open("/web/language?code=" + language)
 	return b
 }
@@ -60,7 +64,10 @@ func evaluate[T any](b *browser, script string) T {
 	return value
 }
 
-func (b *browser) open(page string) { b.do(chromedp.Navigate(b.gateway + page)) }
+func (b *browser) open(address string) {
+	b.gestures++
+	b.do(chromedp.Navigate(b.gateway + address))
+}
 
 // leave does something that loads another page.
 func (b *browser) leave(step chromedp.Action[chromedp.Void]) {
@@ -82,7 +89,9 @@ func (b *browser) follow(texts ...string) {
 
 func (b *browser) fill(selectorsAndValues ...string) {
 	for i := 0; i < len(selectorsAndValues); i += 2 {
-		evaluate[string](b, fmt.Sprintf(`document.querySelector(%q).value = %q`, selectorsAndValues[i], selectorsAndValues[i+1]))
+		if evaluate[bool](b, fmt.Sprintf(`{ const field = document.querySelector(%q); field.value = %q; field.matches("select") }`, selectorsAndValues[i], selectorsAndValues[i+1])) {
+			b.gestures++
+		}
 	}
 }
 
@@ -108,7 +117,7 @@ func (b *browser) say(japanese, english string) string {
 	return english
 }
 
-// look checks what every page must do, and takes its picture if asked.
+// look checks what every page must do, axe-core's rules included, and takes its picture if asked.
 func (b *browser) look(name string) {
 	b.t.Helper()
 	fault := evaluate[string](b, `
@@ -120,6 +129,9 @@ func (b *browser) look(name string) {
 	if fault != "" {
 		b.t.Errorf("the page %s %s", name, fault)
 	}
+	for _, violation := range b.violations() {
+		b.t.Errorf("axe-core, on the page %s: %s", name, violation)
+	}
 	if *screenshots != "" {
 		picture := must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))
 		check(b.t, os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", b.language, b.width, name)), picture, 0o644))
@@ -129,25 +141,15 @@ func (b *browser) look(name string) {
 const markup = `<b><img src=x onerror="injected=1">`
 
 func TestJourneysInABrowser(t *testing.T) {
-	type setting struct {
-		language string
-		width    int64
-	}
-	settings := []setting{{"ja", 375}, {"en", 1100}}
-	if *screenshots != "" {
-		settings = append(settings, setting{"ja", 1100}, setting{"en", 375})
-	}
-	for _, s := range settings {
-		t.Run(fmt.Sprint(s.language, s.width), func(t *testing.T) {
-			school := startSmallBed(t)
-			school.run("roster", "import", "--yes", "--reassign", writeFiles(t, "students.csv", "id,name,kana\nhana,山田 花子,ヤマダ ハナコ\nhana2,\""+strings.ReplaceAll(markup, `"`, `""`)+"\",\n"))
-			b := openBrowser(t, school.Gateway, s.language, s.width)
-			for _, journey := range []func(*browser, *bed){teachersJourney, officersJourney, studentsJourney, administratorsJourney} {
-				journey(b, school)
-				b.click("#sign-out")
-			}
-		})
-	}
+	inEachSetting(t, func(t *testing.T, language string, width int64) {
+		school := startSmallBed(t)
+		school.run("roster", "import", "--yes", "--reassign", writeFiles(t, "students.csv", "id,name,kana\nhana,山田 花子,ヤマダ ハナコ\nhana2,\""+strings.ReplaceAll(markup, `"`, `""`)+"\",\n"))
+		b := openBrowser(t, school.Gateway, language, width)
+		for _, journey := range []func(*browser, *bed){teachersJourney, officersJourney, studentsJourney, administratorsJourney} {
+			journey(b, school)
+			b.click("#sign-out")
+		}
+	})
 }
 
 func teachersJourney(b *browser, bed *bed) {
