@@ -78,19 +78,22 @@ func newHeader(sheet say.Text, columns []Column) *header {
 // match takes cells as a header, and returns where the columns are and which required ones are not there.
 func (h *header) match(cells []string) (positions map[string]int, missing []say.Text) {
 	positions = map[string]int{}
+	others := map[string]int{} // by Key
 	for i, cell := range slices.Backward(cells) {
-		if name, known := h.keys[Key(cell)]; known {
+		key := Key(cell)
+		if name, known := h.keys[key]; known {
 			positions[name] = i
+		} else if _, known := h.otherwise[key]; known {
+			others[key] = i
 		}
 	}
 	for _, column := range h.columns {
 		_, found := positions[column.Name]
 		for _, name := range column.Otherwise {
-			if found {
+			if found || len(others) == 0 {
 				break
 			}
-			key := Key(name)
-			if i := slices.IndexFunc(cells, func(cell string) bool { return Key(cell) == key }); i >= 0 {
+			if i, there := others[Key(name)]; there {
 				positions[column.Name], found = i, true
 			}
 		}

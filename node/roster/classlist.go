@@ -25,7 +25,11 @@ var (
 	totals  = regexp.MustCompile(`^((男子?|女子?|男女|学級|学年|全校|在籍|児童|生徒|\d+年(\w+組)?)?(合計|総計|小計|計|人数|総数|数)|男子?|女子?|在籍|以上|以下余白|total|boys|girls)?[:(]?(\d+[名人]?\)?[、,/・]?)?$`)
 	counts  = regexp.MustCompile(`^((男子?|女子?|合?計|在籍数?|total|boys|girls):?\d+[名人]?[、,/・()]*)+$`)
 	remark  = regexp.MustCompile(`^([※*＊●○■◆☆★]|\(?注[)意:\d]|備考|(副?担任|作成|印刷|出力|更新|printed)|[^:]{1,12}:)|現在\)?$|名簿|一覧|年度`)
-	plainID = regexp.MustCompile(`^[\w.@+-]*\d[\w.@+-]*$`)
+	asciiID = regexp.MustCompile(`^[\w.@+-]+$`)
+	// markedID is a pupil's that someone has flagged, as ※260004.
+	markedID = regexp.MustCompile(`^\W ?[\w.@+-]+$`)
+	fraction = regexp.MustCompile(`^\d+\.0+$`)
+	plainID  = regexp.MustCompile(`^[\w.@+-]*\d[\w.@+-]*$`)
 )
 
 // isTotal reports whether a row only counts pupils.
@@ -45,15 +49,16 @@ func isTotal(row table.Row) bool {
 func isCaption(row table.Row) bool {
 	cells := row.Cells()
 	first := slices.IndexFunc(cells, func(cell string) bool { return cell != "" })
-	if first < 0 || plainID.MatchString(row.Code("id")) && row.Text("name") != "" && classname.InTitle(row.Text("id")) == (classname.Name{}) {
+	isNamed := row.Text("name") != ""
+	if first < 0 || isNamed && asciiID.MatchString(row.Code("id")) && classname.InTitle(row.Text("id")) == (classname.Name{}) {
 		return false
 	}
 	if remark.MatchString(table.Key(cells[first])) {
-		return true
+		return !isNamed || !markedID.MatchString(row.Code("id"))
 	}
 	// In a column of classes, or of ids such as 1-2, a class is no caption unless it stands alone.
 	alone := !slices.ContainsFunc(cells[first+1:], func(cell string) bool { return cell != "" })
-	inData := slices.Contains([]string{"grade", "section", "class"}, row.ColumnAt(first)) || plainID.MatchString(cells[first])
+	inData := slices.Contains([]string{"grade", "section", "class"}, row.ColumnAt(first)) || plainID.MatchString(table.Key(cells[first]))
 	return classname.InTitle(cells[first]) != classname.Name{} && (alone || !inData || row.Text("name") == "" && row.Text("id") == "")
 }
 
@@ -74,6 +79,7 @@ func (r *reader) classList(l list) {
 	titled, titleErr := l.titled(titles)
 	r.lists.titles = append(r.lists.titles, heading{l.label, titleOf(titles...) + " " + l.name + " " + l.file})
 	var schools []string
+	var skipped []say.Text
 	for _, section := range l.sections {
 		var pupils []table.Row
 		var captions []classname.Name
@@ -81,7 +87,9 @@ func (r *reader) classList(l list) {
 		for _, row := range section.Rows {
 			switch {
 			case isTotal(row):
+				skipped = append(skipped, say.Both("%d", "%d", row.Line()))
 			case isCaption(row):
+				skipped = append(skipped, say.Both("%d", "%d", row.Line()))
 				// A remark such as "※1年2組へ転出" starts no class.
 				if name := classname.InTitle(titleOf(row)); name != (classname.Name{}) && !strings.ContainsAny(titleOf(row), "※*＊注") {
 					if titled, titleErr = name.Or(classname.Name{Grade: titled.Grade}), nil; name.IsWord() {
@@ -107,6 +115,9 @@ func (r *reader) classList(l list) {
 			r.listedPupil(row, r.classFor(row, classes[i], captions[i], captionErrs[i]))
 		}
 	}
+	if len(skipped) > 0 {
+		r.report.Note(say.Both("%s: these rows are taken for titles, totals or remarks, not pupils: %s", "%s: %s行目は表題、合計、注記とみなし、児童生徒としては読み込みません", l.label, say.Join(skipped)))
+	}
 }
 
 func (r *reader) listedPupil(row table.Row, class string) {
@@ -119,7 +130,12 @@ func (r *reader) listedPupil(row table.Row, class string) {
 		r.report.Add(row.Wrong("id", say.Error("it is empty; every pupil needs an id", "空欄です。すべての児童生徒に ID（学籍番号）が必要です")))
 		return
 	}
-	named, _ := r.ids.Find(ids.Student, row.Code("id"))
+	named, known := r.ids.Find(ids.Student, row.Code("id"))
+	if !known && fraction.MatchString(row.Code("id")) {
+		r.report.Add(row.Wrong("id", say.Error("%q looks like an id that a program has made a number; format the column as text and type it again",
+			"「%s」は、数値として保存された ID のようです。列の書式を「文字列」にして入力し直してください", row.Code("id"))))
+		return
+	}
 	id, earlier := named.ID, r.lists.places[named.ID]
 	if first, twice := r.lists.firstRows[id]; !twice {
 		r.student(row)

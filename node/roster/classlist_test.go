@@ -118,6 +118,9 @@ func TestDoubtfulClassListsAreRefusedWithTheirPlace(t *testing.T) {
 		`"2-1" does not agree`:                       listText + "p04,1,2-1,1,森 四季,\n",
 		`"欠" is not a number in a class`:             listText + "p04,1,2,欠,森 四季,\n",
 		"would be one grade":                         listHeader + "p01,小1,1,1,青空 一花,\np02,中1,1,1,海野 二郎,\n",
+		`"※p04" cannot be an id`:                     listText + "※p04,1,2,2,森 四季,\n",
+		"a program has made a number":                listText + "260004.0,1,2,2,森 四季,\n",
+		"row 1: the header has no column name":       "学籍番号,学年,組\np04,1,2\n",
 		"several schools":                            "学校名,学籍番号,学級,氏名\nさくら,p01,1-1,青空 一花\nうめ,p02,1-1,海野 二郎\n",
 		"row 1: it looks like data, but is above":    "p04,1,2,2,森 四季,\n" + listText,
 		"school year 2018, not 2019":                 "平成30年度 名簿\n" + listText,
@@ -146,6 +149,8 @@ func TestAClassListWithoutItsSchool(t *testing.T) {
 	s.refuses(oneFile(t, "名簿.csv", listText), "is a class list; say which school's with --school")
 	s.refuses(oneFile(t, "担当.csv", gridText), "is a teachers' grid; say which school's")
 	s.refuses(workbook(t, "", "名簿", sheetOf("学年,組,出席番号,氏名\n1,1,1,青空 一花")), "needs a column of ids")
+
+	s.refuses(oneFile(t, "一覧.csv", "ID,姓,名\nx1,森,四季\n"), "could be teachers or students")
 
 	expectNotes(t, s.importsText("名簿.csv", "生徒ID,学年,組,氏名\np01,1,1,青空 一花\n"), "only its pupils are imported")
 	s.importsText("生徒.csv", "学籍番号,氏名,フリガナ\np02,海野 二郎,ウミノ ジロウ\n")
@@ -191,7 +196,7 @@ func TestNextYearsListChangesNothingBeforeApril(t *testing.T) {
 	s := listedSchool(t)
 	s.importsText("担当.csv", gridText)
 	before := slices.Clone(s.Known.Relations)
-	expectNotes(t, s.imports(oneFile(t, "名簿.csv", "令和2年度\n"+listHeader+"p01,2,1,5,青空 一花,\n"), false), "for the school year 2020, as it says")
+	expectNotes(t, s.imports(oneFile(t, "名簿.csv", "令和2年度\n"+listHeader+"p01,2,1,5,青空 一花,\n"), true), "for the school year 2020, as it says")
 	s.Year = 2020
 	s.importsText("名簿.csv", listHeader+"p01,2,2,5,青空 一花,\n")
 	s.has("p01", "belong c1a "+allYear, "belong sakura-2-2 "+next)
@@ -203,9 +208,9 @@ func TestNextYearsListChangesNothingBeforeApril(t *testing.T) {
 func TestAListSpeaksOnlyForWhatItHas(t *testing.T) {
 	s := listedSchool(t)
 	for text, want := range map[string]map[personKind]bool{
-		listText:            {{graph.Belong, false}: true},
-		"学級,担任\n1-1,sato\n": {{graph.Belong, true}: true},
-		gridText:            {{graph.Belong, true}: true, {graph.Teach, true}: true},
+		listText:                {{graph.Belong, false}: true},
+		"学級,担任,数学\n1-1,sato,\n": {{graph.Belong, true}: true},
+		gridText:                {{graph.Belong, true}: true, {graph.Teach, true}: true},
 	} {
 		if input := must(s.Open(oneFile(t, "a.csv", text))); input.school != "sakura" || input.year != 2019 || !maps.Equal(input.kinds, want) {
 			t.Errorf("%s: %+v", text, input)

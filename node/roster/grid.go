@@ -71,7 +71,7 @@ func (r *reader) dutiesIn(header table.Row) []duty {
 		case header.Record().Doubts[i].Merged:
 			duties[i] = duties[i-1]
 		case slices.Contains(homeroomWords, secondHomeroom.ReplaceAllString(key, "")):
-			duties[i].homeroom, r.lists.kinds[personKind{graph.Belong, true}] = true, true
+			duties[i].homeroom = true
 		case postOf(cell) != "":
 			duties[i].post = postOf(cell)
 		case cell == "":
@@ -84,7 +84,7 @@ func (r *reader) dutiesIn(header table.Row) []duty {
 				err = errors.Join(err, checkSubject(graph.Teach, subject))
 			}
 			r.report.Add(header.WrongAt(i, err))
-			duties[i].subjects, r.lists.kinds[personKind{graph.Teach, true}] = subjects, true
+			duties[i].subjects = subjects
 		}
 	}
 	return duties

@@ -14,7 +14,7 @@ func (r *reader) assignDuties() {
 	teachers := index(updated(r.known.Teachers, r.roster.Teachers, teacherID), teacherID)
 	word := func(id string) say.Text { return say.Named(teachers[id].Name, id) }
 	for _, wanted := range r.lists.duties {
-		if r.continues(wanted) {
+		if r.lists.kinds[personKind{wanted.Kind, true}] = true; r.continues(wanted) {
 			continue
 		}
 		first, day, class := wanted.From, r.lists.day, r.classWord(wanted.Target)

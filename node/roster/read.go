@@ -99,6 +99,10 @@ func (in Installation) readTables(sources map[*layout]source, lists []list, repo
 	if err := report.Err(); err != nil {
 		return Input{}, err
 	}
+	if in.School != "" && len(r.roster.Students) > 0 && len(r.roster.Relations) == 0 {
+		report.Note(say.Both("the pupils are put in no class; a class list does that with the columns 学年 and 組",
+			"学級への在籍は登録しません。登録するには、名簿に「学年」と「組」の列を加えてください"))
+	}
 	r.keepOrderOfRoles()
 	r.noteNewSubjects()
 	noteLostCharacters(r.roster, in.Known, report)

@@ -127,6 +127,10 @@ func alone(s source, report *table.Report, names ...string) map[*layout]source {
 	}
 	switch len(possible) {
 	case 0:
+		if sheet.Fit([]table.Column{{Name: "学籍番号", Also: []string{"生徒ID", "児童ID"}}}) != table.NoFit {
+			sheet.Read(pupilColumns, report) // says which column it lacks
+			return nil
+		}
 		report.Add(say.Error("%s: neither its name nor its header is that of %s, a class list or a teachers' grid; `kaban roster template` shows them", "%s: 名前も見出しも、「%s」の表、学級名簿、担当表のどれにも当たりません。`kaban roster template` でひな形を確かめてください", s.label, anyOf(layouts)))
 	case 1:
 		report.Note(say.Both("%s is read as the table %s, by its header", "%s は、見出しから「%s」の表として読み込みます", s.label, anyOf(possible)))

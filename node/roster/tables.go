@@ -37,10 +37,13 @@ func either(words []string, halves ...string) (names []string) {
 }
 
 var (
-	kanaWords = []string{"ふりがな", "フリガナ", "よみがな", "ヨミガナ", "かな", "カナ", "よみ", "ヨミ", "読み", "読み仮名", "読みがな", "振り仮名", "kana"}
-	pupilName = table.Column{
+	kanaWords     = []string{"ふりがな", "フリガナ", "よみがな", "ヨミガナ", "かな", "カナ", "よみ", "ヨミ", "読み", "読み仮名", "読みがな", "振り仮名", "kana"}
+	fullNameWords = []string{"姓名", "氏名(漢字)", "漢字氏名", "full name"}
+	familyName    = table.Column{Name: "family name", Otherwise: []string{"姓", "氏", "名字", "苗字", "姓(漢字)", "last name", "surname"}, Optional: true, Rare: true}
+	givenName     = table.Column{Name: "given name", Otherwise: []string{"名", "名(漢字)", "first name"}, Optional: true, Rare: true}
+	pupilName     = table.Column{
 		Name: "name", Also: nameColumn("氏名").Also, Parts: []string{"family name", "given name"},
-		Otherwise: []string{"生徒氏名", "児童氏名", "児童生徒氏名", "生徒名", "児童名", "児童生徒名", "姓名", "氏名(漢字)", "漢字氏名", "student name", "full name"},
+		Otherwise: append([]string{"生徒氏名", "児童氏名", "児童生徒氏名", "生徒名", "児童名", "児童生徒名", "student name"}, fullNameWords...),
 	}
 	// pupilColumns are those that the table students and a class list share.
 	pupilColumns = []table.Column{
@@ -52,8 +55,7 @@ var (
 			Name: "kana", Also: kanaWords[:3], Optional: true, Parts: []string{"family kana", "given kana"},
 			Otherwise: slices.Concat(kanaWords[3:], either(kanaWords, "氏名", "名前", "生徒氏名", "児童氏名"), []string{"しめい", "シメイ"}),
 		},
-		{Name: "family name", Otherwise: []string{"姓", "氏", "名字", "苗字", "last name", "surname"}, Optional: true, Rare: true},
-		{Name: "given name", Otherwise: []string{"名", "first name"}, Optional: true, Rare: true},
+		familyName, givenName,
 		{Name: "family kana", Otherwise: append(either(kanaWords, "姓"), "せい", "セイ"), Optional: true, Rare: true},
 		{Name: "given kana", Otherwise: append(either(kanaWords, "名"), "めい", "メイ"), Optional: true, Rare: true},
 	}
@@ -73,8 +75,9 @@ var layouts = []*layout{
 		{Name: "grade", Also: []string{"学年"}, Optional: true}, {Name: "number", Also: []string{"組"}, Optional: true},
 	}, (*reader).class},
 	{[]string{"teachers", "教員", "教職員"}, ids.Teacher, []table.Column{
-		idColumn("教員ID", "教職員ID"), nameColumn("氏名"), {Name: "roles", Also: []string{"役割", "役職", "ロール"}, Optional: true},
-		signInColumns[0], signInColumns[1],
+		{Name: "id", Also: idColumn("教員ID", "教職員ID").Also, Otherwise: []string{"職員番号", "教員番号", "教職員番号", "職員ID"}},
+		{Name: "name", Also: pupilName.Also, Parts: pupilName.Parts, Otherwise: slices.Concat([]string{"教員名", "職員名", "教員氏名", "職員氏名"}, fullNameWords)},
+		{Name: "roles", Also: []string{"役割", "役職", "ロール"}, Optional: true}, signInColumns[0], signInColumns[1], familyName, givenName,
 	}, (*reader).teacher},
 	{[]string{"students", "生徒", "児童生徒", "児童"}, ids.Student, slices.Concat(pupilColumns, signInColumns), (*reader).student},
 	// "to" is required: if a misspelt header dropped it, every relation would last for ever.

@@ -85,7 +85,7 @@ func OfGrade(cell string) (Name, error) {
 // Stage returns the 小, 中 or 高 with which a cell starts its grade, if it does.
 func Stage(cell string) string {
 	text := compact(cell)
-	if first := text[:min(len(text), len("小"))]; strings.Contains("小 中 高", first) && strings.ContainsAny(text, "0123456789") {
+	if first := text[:min(len(text), len("小"))]; strings.ContainsAny(first, "小中高") && strings.ContainsAny(text, "0123456789") {
 		return first
 	}
 	return ""
