@@ -68,6 +68,8 @@ type Graph interface {
 type Head struct {
 	Revision uint64 `json:"revision"`
 	Policy   Policy `json:"policy"`
+	// Corrected is the serial of the last Correction.
+	Corrected int64 `json:"corrected,omitempty"`
 }
 
 // Policy names one published bundle. Versions start at 1.

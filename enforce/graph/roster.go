@@ -109,6 +109,8 @@ type Roster struct {
 	// Withdrawn are relations for Apply to remove, since one that has not begun cannot be
 	// ended. A graph never returns any.
 	Withdrawn []Relation `json:"withdrawn,omitempty"`
+	// Corrections are all that a graph has had. Apply first carries out those that are new to it.
+	Corrections Corrections `json:"corrections,omitempty"`
 }
 
 // An id becomes a folder name, a URL segment and an HTTP Basic user name.
@@ -180,6 +182,9 @@ func (r Roster) Check() error {
 		if err := relation.Check(); err != nil {
 			problems = append(problems, fmt.Errorf("%s %s %s: %w", relation.Person, relation.Kind, relation.Target, err))
 		}
+	}
+	for _, correction := range r.Corrections {
+		problems = append(problems, correction.Check())
 	}
 	if err := errors.Join(problems...); err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)

@@ -63,7 +63,8 @@ type Store struct {
 	nextReport time.Time // Report's own
 
 	// running is replaced under mu, and read without it.
-	running atomic.Pointer[[]*workflow.Instance]
+	running   atomic.Pointer[[]*workflow.Instance]
+	corrected atomic.Int64 // the same
 
 	mu          sync.RWMutex // guards the tree of names and the fields below
 	locks       []Lock
@@ -133,11 +134,14 @@ func (s *Store) load(storedFormat int) error {
 }
 
 func (s *Store) loadRows(db *bbolt.Tx) error {
-	var errs [3]error
+	var errs [4]error
 	s.locks, errs[0] = lockTable.All(db, "")
 	s.shares, _, errs[1] = shareTable.Get(db, sharesKey)
 	s.lastID, _, errs[2] = idTable.Get(db, lastIDKey)
 	s.hasHadDrafts = draftTable.Has(db, "")
+	var corrected int64
+	corrected, _, errs[3] = correctedTable.Get(db, correctedKey)
+	s.corrected.Store(corrected)
 	return errors.Join(errs[:]...)
 }
 

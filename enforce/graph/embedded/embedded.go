@@ -101,7 +101,7 @@ func (s store) SignInNames(context.Context) ([]graph.SignInNames, error) {
 
 func (s store) Export(context.Context) (c graph.Contents, err error) {
 	err = s.db.View(func(tx *bbolt.Tx) error {
-		var errs [8]error
+		var errs [9]error
 		c.Head, _, errs[0] = heads.Get(tx, headKey)
 		c.Schools, errs[1] = schools.All(tx, "")
 		c.Classes, errs[2] = classes.All(tx, "")
@@ -110,6 +110,7 @@ func (s store) Export(context.Context) (c graph.Contents, err error) {
 		c.Relations, errs[5] = relationsOf.All(tx, "")
 		c.Files, errs[6] = files.All(tx, "")
 		c.Subjects, errs[7] = subjects.All(tx, "")
+		c.Corrections, errs[8] = corrections.All(tx, "")
 		return errors.Join(errs[:]...)
 	})
 	c.Sort()

@@ -28,7 +28,7 @@ func (s store) update(change func(*bbolt.Tx, *graph.Head) error) (head graph.Hea
 func (s store) Apply(_ context.Context, roster graph.Roster) (graph.Head, error) {
 	return s.update(func(tx *bbolt.Tx, head *graph.Head) error {
 		head.Revision++
-		return putRoster(tx, roster)
+		return correctAndPut(tx, head, roster)
 	})
 }
 
@@ -38,7 +38,7 @@ func (s store) Import(_ context.Context, contents graph.Contents) error {
 			return fmt.Errorf("%w: it is not empty", graph.ErrConflict)
 		}
 		*head = contents.Head
-		err := putRoster(tx, contents.Roster)
+		err := correctAndPut(tx, head, contents.Roster)
 		for _, file := range contents.Files {
 			err = errors.Join(err, files.Put(tx, boltdb.Key(file.Student, file.Path), file))
 		}

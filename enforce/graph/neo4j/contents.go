@@ -22,7 +22,7 @@ func (s *store) Import(ctx context.Context, contents graph.Contents) error {
 			return fmt.Errorf("%w: it is not empty", graph.ErrConflict)
 		}
 		*head = contents.Head
-		if err := tx.putRoster(ctx, contents.Roster); err != nil {
+		if err := tx.correctAndPut(ctx, head, contents.Roster); err != nil {
 			return err
 		}
 		return unwind(ctx, tx, putFile, contents.Files, encodeFile)
@@ -50,6 +50,9 @@ func (s *store) Export(ctx context.Context) (graph.Contents, error) {
 	_, err := s.update(ctx, bulkLimit, func(ctx context.Context, tx transaction, head *graph.Head) (err error) {
 		contents = graph.Contents{Head: *head}
 		if err := tx.exportNodes(ctx, &contents); err != nil {
+			return err
+		}
+		if contents.Corrections, err = tx.corrections(ctx); err != nil {
 			return err
 		}
 		contents.Relations, err = tx.exportRelations(ctx)

@@ -13,12 +13,12 @@ const format = 1
 
 const (
 	matchHead = `MATCH (head:Kaban {id: 'head'}) `
-	headMap   = `head {.format, .revision, .policyVersion, .policyHash}`
+	headMap   = `head {.format, .revision, .policyVersion, .policyHash, .corrected}`
 	readHead  = keepPlan + matchHead + `RETURN ` + headMap
 
 	// Cypher has no statement that only locks; writing a property does, until the transaction ends.
 	lockHead  = matchHead + `SET head.lock = true REMOVE head.lock RETURN ` + headMap
-	storeHead = matchHead + `SET head.revision = $revision, head.policyVersion = $version, head.policyHash = $hash`
+	storeHead = matchHead + `SET head.revision = $revision, head.policyVersion = $version, head.policyHash = $hash, head.corrected = $corrected`
 )
 
 func decodeHead(r row) (graph.Head, error) {
@@ -34,7 +34,8 @@ func decodeHead(r row) (graph.Head, error) {
 	if !hasRevision || !hasVersion || !hasHash || revision < 0 || version < 0 {
 		return graph.Head{}, errors.New("the Kaban node has lost its revision, policyVersion or policyHash; undo the edit or restore a backup")
 	}
-	return graph.Head{Revision: uint64(revision), Policy: graph.Policy{Version: uint64(version), Hash: hash}}, nil
+	corrected, _ := r["corrected"].(int64) // absent until the first correction
+	return graph.Head{Revision: uint64(revision), Policy: graph.Policy{Version: uint64(version), Hash: hash}, Corrected: corrected}, nil
 }
 
 func (s *store) Head(ctx context.Context) (graph.Head, error) {
@@ -62,7 +63,7 @@ func (s *store) update(ctx context.Context, limit time.Duration, change func(con
 		if err := change(ctx, tx, &head); err != nil || head == before {
 			return err
 		}
-		return tx.run(ctx, storeHead, row{"revision": head.Revision, "version": head.Policy.Version, "hash": head.Policy.Hash})
+		return tx.run(ctx, storeHead, row{"revision": head.Revision, "version": head.Policy.Version, "hash": head.Policy.Hash, "corrected": unlessZero(head.Corrected)})
 	})
 	if err != nil {
 		return graph.Head{}, err

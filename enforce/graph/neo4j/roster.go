@@ -24,7 +24,7 @@ func (s *store) Apply(ctx context.Context, roster graph.Roster) (graph.Head, err
 	}
 	return s.update(ctx, bulkLimit, func(ctx context.Context, tx transaction, head *graph.Head) error {
 		head.Revision++
-		return tx.putRoster(ctx, roster)
+		return tx.correctAndPut(ctx, head, roster)
 	})
 }
 

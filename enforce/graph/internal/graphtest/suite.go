@@ -25,6 +25,7 @@ func Run(t *testing.T, empty func(*testing.T) graph.Graph) {
 		"numbers, sign-in names and a role's school": func(t *testing.T, g graph.Graph) { testDetails(t, g, empty) },
 		"directory":             testSignInNames,
 		"subjects' other names": func(t *testing.T, g graph.Graph) { testSubjects(t, g, empty) },
+		"corrections":           func(t *testing.T, g graph.Graph) { testCorrections(t, g, empty) },
 		"export and import":     func(t *testing.T, g graph.Graph) { testCopy(t, g, empty) },
 	} {
 		t.Run(name, func(t *testing.T) {
