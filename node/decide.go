@@ -44,6 +44,9 @@ func (n *node) ready(ctx context.Context) error {
 		if err != nil {
 			return struct{}{}, err
 		}
+		if err := n.followCorrections(ctx, head); err != nil {
+			return struct{}{}, err
+		}
 		n.slices.Heard(head.Revision, asked, n.gateway.usesNeo4j())
 		return struct{}{}, n.member.Confirm(ctx, head.Policy, n.gateway.target)
 	})
@@ -69,21 +72,30 @@ func (n *node) expect(ctx context.Context, user string, students []string) bool 
 	return true
 }
 
-func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (string, error) {
-	verdict, err := n.signIns.Get(ctx, attempt.Digest(), func(ctx context.Context) (api.Verdict, error) {
+func (n *node) verdictOn(ctx context.Context, attempt auth.Attempt) (api.Verdict, error) {
+	return n.signIns.Get(ctx, attempt.Digest(), func(ctx context.Context) (api.Verdict, error) {
 		ctx, stop := n.gateway.client.Pulse(n.gateway.target).Watch(ctx, pulse.Needed)
 		defer stop()
 		return api.SignIn.Call(ctx, n.gateway.client, n.gateway.target, attempt)
 	})
+}
+
+func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (string, error) {
+	verdict, err := n.verdictOn(ctx, attempt)
+	if n.corrections.all().Since(verdict.Corrected).Take(graph.ATeacher, verdict.User(attempt)) { // the id may be another's now
+		n.signIns.Forget(attempt.Digest())
+		verdict, err = n.verdictOn(ctx, attempt)
+	}
 	// Being told to wait is no outage. If it were, guessing on purpose would keep a disabled account signed in.
 	if err == nil && verdict.Wait > 0 {
 		n.signIns.Forget(attempt.Digest())
 		return "", auth.TooFast(verdict.Wait)
 	}
-	if verdict.Right {
-		return attempt.User, err
+	user := verdict.User(attempt)
+	if err == nil && user != "" {
+		err = n.catchUp(ctx, verdict.Corrected)
 	}
-	return verdict.As, err
+	return user, err
 }
 
 // parts returns the rules on parts and names of the policy in force, if there is one.
@@ -99,6 +111,8 @@ type grounds struct {
 	enforce.Facts
 	policyVersion uint64
 	nets          *nets.Set
+	// corrected is the serial of the correction as of which the ids are.
+	corrected int64
 }
 
 // facts gathers what decisions about a user and a student need, or fails with errNotHeld.
@@ -106,6 +120,7 @@ func (n *node) facts(ctx context.Context, user, student string) (grounds, error)
 	if err := n.ready(ctx); err != nil {
 		return grounds{}, dav.Unavailable("This node cannot confirm the graph and the policy, so it cannot decide.", err)
 	}
+	corrected := n.corrections.all().Last()
 	slice, err := n.slices.Between(ctx, user, student)
 	if errors.Is(err, graph.ErrNotFound) || (err == nil && slice.Student.Node != n.Name) {
 		return grounds{}, errNotHeld
@@ -121,7 +136,7 @@ func (n *node) facts(ctx context.Context, user, student string) (grounds, error)
 		return grounds{}, host.ErrElsewhere
 	}
 	policy := n.member.Policy()
-	return grounds{policyVersion: policy.Version, nets: policy.Nets, Facts: enforce.Facts{
+	return grounds{corrected: corrected, policyVersion: policy.Version, nets: policy.Nets, Facts: enforce.Facts{
 		Policy: policy.Engine, Parts: policy.Parts, Calendar: n.gateway.cluster.Load().calendar, Now: n.Now(),
 		User: user, Roles: roles, Student: student, Paths: slice.Paths, Memory: &n.memory,
 	}}, nil

@@ -64,6 +64,8 @@ type node struct {
 	host    *host.Host
 	disk    *disk.Guard
 
+	corrections corrections
+
 	slices  *enforce.Slices
 	memory  enforce.Memory
 	signIns *fresh.Cache[auth.Digest, api.Verdict]
@@ -117,6 +119,7 @@ func Run(ctx context.Context, config Config) (err error) {
 		Node: config.Name, Home: folder, KeepHistory: config.Settings.KeepHistory, Log: config.Log,
 		Options: options, ClockDisagrees: func() bool { return n.clockOffset().Disagrees() },
 		Graph: n.gateway, AskMove: n.gateway.askMove, Anchor: n.gateway.anchor, Resettled: n.slices.Forget, Ended: n.endIncoming, Nets: n.nets, Parts: n.parts,
+		AskCorrection: n.gateway.askCorrection, Corrections: n.corrections.all, LearnCorrections: n.learnCorrections,
 	})
 	if err != nil {
 		return err

@@ -43,6 +43,7 @@ func (n *node) serveOpenings(ctx context.Context, w http.ResponseWriter, judge *
 	if err = errors.Join(err, knownErr, record(*event)); err != nil {
 		return err
 	}
+	slices.SortStableFunc(readings, func(a, b audit.Entry) int { return a.Time.Compare(b.Time) }) // a merged log has its own order
 	openings := []audit.Entry{}
 	for _, e := range readings {
 		if !known[e.Path] {

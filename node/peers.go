@@ -37,6 +37,7 @@ func (n *node) peerHandler(metrics *telemetry.Metrics) http.Handler {
 		}
 		return api.None{}, n.host.Settle(ctx, student)
 	})
+	api.PrepareCorrection.Handle(forGateway, n.prepareCorrection)
 	n.serveStreams(forGateway)
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -57,7 +58,10 @@ func (n *node) peerHandler(metrics *telemetry.Metrics) http.Handler {
 
 func (n *node) serveRelayed(w http.ResponseWriter, r *http.Request, relayed api.Relayed) {
 	caller, access := server.Caller{User: relayed.User, Address: relayed.Address}, davfs.Access{Mount: relayed.Mount, Relayed: true, ReadOnly: string(relayed.ReadOnly)}
-	err := n.serveRepository(w, r, caller, relayed.Student, access)
+	err := n.catchUp(r.Context(), relayed.Corrected)
+	if err == nil {
+		err = n.serveRepository(w, r, caller, relayed.Student, access)
+	}
 	if errors.Is(err, errNotHeld) { // the gateway and this node have not both heard of a change yet
 		n.slices.Forget(relayed.Student)
 		err = n.serveRepository(w, r, caller, relayed.Student, access)

@@ -22,7 +22,8 @@ const unknownReader = "(unknown)"
 // searchLog is chain.Log.Search that also knows of entries which were cut off. Without the anchor, all is in doubt.
 func (n *node) searchLog(ctx context.Context, repo host.Repository, student string, window int64, mayMatter func([]byte) bool, visit func(audit.Entry)) (doubtfulUntil time.Time, err error) {
 	anchorErr := n.host.CompareWithAnchor(ctx, repo, student)
-	doubtfulUntil, err = repo.Audit.Search(window, mayMatter, visit)
+	corrections := n.corrections.all()
+	doubtfulUntil, err = repo.Audit.Search(window, mayMatter, func(e audit.Entry) { visit(e.Follow(corrections)) })
 	if anchorErr != nil {
 		n.Log.Warn("whether an audit log is whole cannot be told", "cause", anchorErr)
 		doubtfulUntil = n.Now().UTC()

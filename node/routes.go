@@ -64,7 +64,10 @@ func (n *node) serveRepository(w http.ResponseWriter, r *http.Request, caller se
 			return n.judge(ctx, facts, repo)
 		}
 		access.Record = func(events ...davfs.Event) error {
-			common := audit.Entry{Time: n.Now().UTC(), User: caller.User, From: caller.Address, Student: student, Method: r.Method, PolicyVersion: facts.policyVersion}
+			if err := n.checkStillNamed(facts); err != nil {
+				return err
+			}
+			common := audit.Entry{Corrected: facts.corrected, Time: n.Now().UTC(), User: caller.User, From: caller.Address, Student: student, Method: r.Method, PolicyVersion: facts.policyVersion}
 			return repo.Audit.Append(entriesOf(common, events)...)
 		}
 		access.OpenedBy = func(traces ...davfs.Trace) ([]davfs.Opening, error) {

@@ -71,10 +71,13 @@ func (n *node) administer(w io.Writer, r *http.Request, student string) error {
 		Action: r.PathValue("operation"), Path: query.Get("path"), Outcome: audit.Permitted,
 	}
 	switch entry.Action {
-	case api.ReadLog:
+	case api.ReadLog, api.ReadMergedLog:
 		var anchor chain.Head
 		if err := json.NewDecoder(r.Body).Decode(&anchor); err != nil {
 			return err
+		}
+		if entry.Action == api.ReadMergedLog {
+			return n.host.SendMergedLog(r.Context(), student, anchor, w)
 		}
 		return n.host.SendLog(r.Context(), student, anchor, w)
 	case api.Running:

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 )
 
 // ErrForbidden means that the caller's certificate does not allow the call.
@@ -33,6 +34,8 @@ type Route[In, Out any] struct {
 type failure struct {
 	Code    string `json:"code,omitempty"`
 	Message string `json:"message"`
+	// Japanese is set if the message was worded in both languages.
+	Japanese string `json:"ja,omitempty"`
 }
 
 func (f failure) Error() string { return f.Message }
@@ -73,6 +76,9 @@ func (c *Client) Post(ctx context.Context, to Target, path string, body io.Reade
 	defer response.Body.Close()
 	failed := failure{Message: fmt.Sprintf("the %s answered %s", to.Role, response.Status)}
 	_ = json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&failed) // else the status says it
+	if failed.Japanese != "" {
+		return nil, say.Error("%[1]v", "%[2]s", failed, failed.Japanese)
+	}
 	return nil, failed
 }
 
@@ -106,6 +112,9 @@ func (route Route[In, Out]) Handle(mux *http.ServeMux, serve func(context.Contex
 // WriteFailure answers a call with an error.
 func WriteFailure(w http.ResponseWriter, err error) {
 	failed, status := failure{Message: err.Error()}, http.StatusServiceUnavailable
+	if japanese := say.Of(err).Japanese; japanese != failed.Message {
+		failed.Japanese = japanese
+	}
 	for code, known := range errorCodes {
 		if errors.Is(err, known) {
 			failed.Code, status = code, http.StatusConflict

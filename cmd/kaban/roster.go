@@ -9,7 +9,8 @@ import (
 
 func rosterCommand() *cobra.Command {
 	return group("roster", "Keep the graph of teachers, classes and students current",
-		rosterImportCommand(), rosterTransferCommand(), rosterLeaversCommand(), rosterTemplateCommand(), rosterExportCommand())
+		rosterImportCommand(), rosterTransferCommand(), rosterLeaversCommand(), rosterTemplateCommand(), rosterExportCommand(),
+		rosterRetractCommand(), rosterRenameCommand(), rosterMergeCommand())
 }
 
 func rosterImportCommand() *cobra.Command {

@@ -38,17 +38,39 @@ func (c *Client) readLogs(ctx context.Context, logs []string, visit func(audit.E
 			path = api.GatewayLogPath
 			body, _ = json.Marshal(heads)
 		}
-		var found chain.Report
-		err := c.stream(ctx, path, bytes.NewReader(body), func(log io.Reader) (err error) {
-			found, err = chain.Receive(log, heads, visit)
-			return err
-		})
+		found, err := c.readLog(ctx, student, path, body, heads, visit)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		done(reportOn(student, found, broken, err))
 	}
 	return nil
+}
+
+// readLog also reads the logs that one has merged. Each entry is given as that of the student's present id.
+func (c *Client) readLog(ctx context.Context, student, path string, body []byte, heads []chain.Head, visit func(audit.Entry)) (found chain.Report, err error) {
+	var visitOwn func(audit.Entry)
+	if visit != nil {
+		visitOwn = func(entry audit.Entry) { entry.Student = student; visit(entry) }
+	}
+	err = c.stream(ctx, path, bytes.NewReader(body), func(log io.Reader) (err error) {
+		found, err = chain.Receive(log, heads, visitOwn)
+		return err
+	})
+	for _, head := range found.Merged {
+		if err != nil || student == GatewayLog {
+			break
+		}
+		var part chain.Report
+		body, _ := json.Marshal(head) // a head cannot fail
+		part, err = c.readLog(ctx, student, repositoryPath(api.ReadMergedLog, student, nil), body, []chain.Head{head}, visit)
+		found.Entries += part.Entries
+		for _, finding := range part.Findings {
+			finding.Text = "in a log that was merged into it, " + finding.Text
+			found.Add(finding)
+		}
+	}
+	return found, err
 }
 
 func (c *Client) witnessed(ctx context.Context) (heads []chain.Head, breaks chain.Breaks, err error) {

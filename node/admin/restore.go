@@ -49,6 +49,9 @@ func (c *Client) Restore(ctx context.Context, backup io.Reader, plan *Restoratio
 	var current *upload
 	err := archive.Read(backup, func(header *tar.Header, content io.Reader) error {
 		id, name := splitRepository(header.Name)
+		if plan.present != nil { // else the plan is its caller's own
+			id = plan.present[id]
+		}
 		if current != nil && current.Student != id { // a repository's entries stand together
 			current.finish(plan, nil)
 			if current = nil; len(waiting) == 0 {

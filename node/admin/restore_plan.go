@@ -37,6 +37,9 @@ type Restoration struct {
 	// Problems are the students who are not restored.
 	Problems []Problem `json:"problems"`
 	Warnings []string  `json:"warnings"`
+
+	// present has the id that each of the Students has now, by that in the backup.
+	present map[string]string
 }
 
 // RestoredStudent is one repository in a Restoration.
@@ -65,14 +68,18 @@ func (c *Client) PlanRestore(ctx context.Context, from io.Reader, chosen Selecti
 	if err != nil {
 		return nil, err
 	}
-	dates := map[string]map[string]time.Time{}
+	isChosen, dates := map[string]bool{}, map[string]map[string]time.Time{} // by the present id, and by that in the backup
 	for _, student := range students {
-		dates[student.ID] = map[string]time.Time{}
+		isChosen[student.ID] = true
 	}
-	var backup catalogue
+	var backup catalogue // whose graph comes before its repositories
 	err = backup.read(from, func(header *tar.Header, _ io.Reader) error {
 		student, name := splitRepository(header.Name)
-		if path, isRecord := davfs.FileOf(name); isRecord && dates[student] != nil && header.Typeflag == tar.TypeReg {
+		now, _ := backup.presentID(student, roster.Corrections)
+		if path, isRecord := davfs.FileOf(name); isRecord && isChosen[now] && header.Typeflag == tar.TypeReg {
+			if dates[student] == nil {
+				dates[student] = map[string]time.Time{}
+			}
 			dates[student][path] = header.ModTime
 		}
 		return nil
@@ -84,21 +91,29 @@ func (c *Client) PlanRestore(ctx context.Context, from io.Reader, chosen Selecti
 		return nil, errors.New("the backup is of another installation, whose students may only share their ids with these")
 	}
 	plan := &Restoration{BackupMade: backup.made, Rejoin: []string{}, Students: []RestoredStudent{}, Problems: []Problem{}, Warnings: backup.report.Warnings}
+	former, duplicates := backup.formerIDs(roster.Corrections)
+	plan.present = map[string]string{}
 	for _, student := range students {
-		cause := backup.lacks(student.ID)
+		for _, duplicate := range duplicates[student.ID] {
+			plan.Warnings = append(plan.Warnings, mergedSince(duplicate, student.ID))
+		}
+		if id, found := former[student.ID]; found {
+			plan.present[id] = student.ID
+		}
+		cause := backup.lacks(former[student.ID])
 		if cause == "" || chosen.AllowEmpty {
-			plan.Students = append(plan.Students, RestoredStudent{Student: student.ID, From: student.Node, Empty: cause != "", dates: dates[student.ID]})
+			plan.Students = append(plan.Students, RestoredStudent{Student: student.ID, From: student.Node, Empty: cause != "", dates: dates[former[student.ID]]})
 		} else {
 			plan.Problems = append(plan.Problems, Problem{Student: student.ID, Node: student.Node, Cause: cause + "; use another backup, or --allow-empty to start an empty one"})
 		}
 	}
 	for _, problem := range backup.report.Problems {
-		if problem.Path != "" && dates[problem.Student] != nil {
+		if problem.Path != "" && plan.present[problem.Student] != "" {
 			plan.Warnings = append(plan.Warnings, "the backup lacks "+problem.String())
 		}
 	}
 	for _, student := range backup.graph.Students {
-		if student.Node == chosen.Node && dates[student.ID] == nil {
+		if now, _ := backup.presentID(student.ID, roster.Corrections); student.Node == chosen.Node && !isChosen[now] {
 			plan.Warnings = append(plan.Warnings, fmt.Sprintf("%s has left node %s since the backup, and stays as it is", student.ID, student.Node))
 		}
 	}

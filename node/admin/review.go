@@ -146,9 +146,25 @@ type Search struct {
 
 // SearchLogs returns the matching entries, oldest first, and a report on each log that it read.
 func (c *Client) SearchLogs(ctx context.Context, search Search, progress Progress) (found []audit.Entry, reports []LogReport, err error) {
-	found = []audit.Entry{}
-	reports, err = c.reportOnLogs(ctx, search.Student, func(entry audit.Entry) {
-		day, byUser := search.Calendar.DateOf(entry.Time), entry.User == search.User || strings.HasPrefix(entry.User, search.User+":")
+	known, err := c.Roster(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	found, inUse := []audit.Entry{}, map[string]bool{}
+	for _, teacher := range known.Teachers {
+		inUse[teacher.ID] = true
+	}
+	for _, student := range known.Students {
+		inUse[student.ID] = true
+	}
+	reports, err = c.reportOnLogs(ctx, search.Student, func(written audit.Entry) {
+		// A former id still finds its entries, and a retracted one stands in them, until somebody else has it.
+		entry := written.Follow(known.Corrections)
+		if id, retracted := graph.Retracted(entry.User); retracted && !inUse[id] {
+			entry.User = id
+		}
+		day := search.Calendar.DateOf(entry.Time)
+		byUser := entry.User == search.User || strings.HasPrefix(entry.User, search.User+":") || (written.User == search.User && !inUse[search.User])
 		if search.From <= day && day <= search.To && (search.User == "" || byUser) && len(found) <= search.Limit {
 			found = append(found, entry)
 		}

@@ -44,6 +44,20 @@ type Entry struct {
 	Rule          string    `json:"rule,omitempty"`
 	PolicyVersion uint64    `json:"policyVersion,omitempty"`
 	Masked        bool      `json:"masked"`
+
+	// Corrected is the serial of the roster's last correction when the entry was written. Its ids are as of then.
+	Corrected int64 `json:"corrected,omitempty"`
+}
+
+// Follow returns the entry with the ids that its user, class and school have after the corrections.
+func (e Entry) Follow(all graph.Corrections) Entry {
+	since := all.Since(e.Corrected)
+	if e.User = since.Follow(graph.ATeacher, e.User); e.Relation != nil && len(since) > 0 {
+		relation := *e.Relation
+		relation.School, relation.Class = since.Follow(graph.ASchool, relation.School), since.Follow(graph.AClass, relation.Class)
+		e.Relation = &relation
+	}
+	return e
 }
 
 // Relation is the path on which a decision permitted, with its shared period.

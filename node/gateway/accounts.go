@@ -16,14 +16,18 @@ import (
 
 func (g *gateway) serveAccounts(mux *http.ServeMux) {
 	api.SignIn.Handle(mux, func(ctx context.Context, _ peer.Identity, attempt auth.Attempt) (api.Verdict, error) {
+		corrected := g.correcting.last.Load()
 		user, err := g.signIn(ctx, attempt)
 		if wait, tooFast := errors.AsType[auth.TooFast](err); tooFast {
 			return api.Verdict{Wait: time.Duration(wait)}, nil
 		}
-		if user != "" && user == attempt.User {
-			return api.Verdict{Right: true}, nil
+		if err := g.correcting.check(user); err != nil {
+			return api.Verdict{}, err
 		}
-		return api.Verdict{As: user}, err
+		if user != "" && user == attempt.User {
+			return api.Verdict{Right: true, Corrected: corrected}, nil
+		}
+		return api.Verdict{As: user, Corrected: corrected}, err
 	})
 	api.Accounts.Handle(mux, func(context.Context, peer.Identity, api.None) ([]auth.Summary, error) { return g.accounts.List() })
 

@@ -51,12 +51,16 @@ func (g *gateway) serveAdmins(mux *http.ServeMux) {
 	itself := func(name string) string { return name }
 	handleAct(g, mux, api.Publish, "publish policy", g.describeBundle, g.publish)
 	handleAct(g, mux, api.Move, "move repository", func(m api.MoveRequest) string { return m.Student + " to " + m.To }, g.move)
-	handleAct(g, mux, api.Apply, "change roster", describeRoster, func(ctx context.Context, roster graph.Roster) (graph.Head, error) {
-		if err := g.placeReturning(ctx, roster.Students); err != nil {
-			return graph.Head{}, err
-		}
-		head, err := g.graph.Apply(ctx, roster)
-		g.member.Announce(head.Revision) // after an error too: the graph may have taken it
+	handleAct(g, mux, api.Apply, "change roster", describeRoster, func(ctx context.Context, roster graph.Roster) (head graph.Head, err error) {
+		roster.Corrections = nil // the graph alone cannot carry one out
+		err = g.correcting.apart(func() (err error) {
+			if err := g.placeReturning(ctx, roster.Students); err != nil {
+				return err
+			}
+			head, err = g.graph.Apply(ctx, roster)
+			g.member.Announce(head.Revision) // after an error too: the graph may have taken it
+			return err
+		})
 		return head, err
 	})
 	handleAct(g, mux, api.Invite, "invite node", itself, func(_ context.Context, name string) (string, error) { return g.registry.Invite(name) })

@@ -104,7 +104,7 @@ var errGraphBehind = errors.New("the graph has lost what it held")
 func (g *gateway) currentHead(ctx context.Context) (graph.Head, error) {
 	inForce := server.PolicyVersion(g.member) // first: the graph names a policy before it is in force
 	head, err := g.graph.Head(ctx)
-	if err == nil && head.Policy.Version < inForce {
+	if g.correcting.saw(head); err == nil && head.Policy.Version < inForce {
 		err = fmt.Errorf("%w: it names policy version %d, but version %d is in force", errGraphBehind, head.Policy.Version, inForce)
 	}
 	return head, err

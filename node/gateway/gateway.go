@@ -24,6 +24,7 @@ import (
 	"kaban/internal/durable"
 	"kaban/internal/fresh"
 	"kaban/node/gateway/internal/tree"
+	"kaban/node/gateway/internal/web"
 	"kaban/node/internal/auth"
 	"kaban/node/internal/chain"
 	"kaban/node/internal/home"
@@ -72,6 +73,7 @@ type gateway struct {
 	registry   registry.Registry
 	graph      graph.Graph
 	graphCA    []byte // for nodes
+	site       *web.Site
 
 	slices    *enforce.Slices // for the node that each names
 	trees     *fresh.Cache[treeKey, *tree.Folder]
@@ -80,6 +82,7 @@ type gateway struct {
 
 	publishing sync.Mutex
 	moves      moves
+	correcting correcting
 	conditions conditions
 	recovery   recovery
 }
@@ -132,7 +135,7 @@ func Run(ctx context.Context, config Config) (err error) {
 	if g.graphCA, err = home.GraphCA(config.Settings); err != nil {
 		return err
 	}
-	if err := g.takeUpRecovery(ctx); err != nil {
+	if err := errors.Join(g.takeUpRecovery(ctx), g.takeUpCorrection()); err != nil {
 		return err
 	}
 	g.slices = enforce.NewSlices(g.graph, config.Settings.MaxStale)
@@ -176,13 +179,14 @@ func (g *gateway) newKeys() (peer.Keys, error) {
 }
 
 func (g *gateway) serve(ctx context.Context, ports *server.Ports) error {
+	g.site = g.pages()
 	ctx, stop := context.WithCancel(ctx)
 	var background sync.WaitGroup
 	defer background.Wait()
 	defer stop()
 	for what, task := range map[string]func(context.Context) error{
 		"the graph": g.ready, "renewal of the certificate": g.renew, "ending an interrupted move": g.resumeMoves,
-		"flushing the audit log": g.syncAudit, "adopting the nodes' policy": g.followPolicy,
+		"flushing the audit log": g.syncAudit, "adopting the nodes' policy": g.followPolicy, "ending an interrupted correction": g.resumeCorrection,
 	} {
 		problem := server.Problem{Log: g.Log, What: what}
 		background.Go(func() {
@@ -196,7 +200,7 @@ func (g *gateway) serve(ctx context.Context, ports *server.Ports) error {
 	}
 	front := server.Front{
 		SignIn: g.signIn, Serve: g.route, Ready: g.ready, Proxies: proxies,
-		Pages:   g.pages(),
+		Pages:   g.site,
 		Metrics: server.NewMetrics(g.member, g.credentials, g.disk, g.worstMachine), Log: g.Log,
 	}
 	g.Log.Info("gateway is listening", "url", g.addresses.URL(), "peers", g.addresses.Peers, "graph", home.GraphName(g.Settings))

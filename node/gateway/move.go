@@ -80,6 +80,9 @@ func (g *gateway) moveState(ctx context.Context, node peer.Identity, student str
 		return state, err
 	}
 	slice, err := g.graph.Slice(ctx, student)
+	if errors.Is(err, graph.ErrNotFound) && g.isFormerID(ctx, student) {
+		return api.MoveState{Open: state.Open, Superseded: true, Former: true}, nil
+	}
 	named := slice.Student.Node
 	state.Yours = named == node.Name && (state.Open != "" || holder == "" || named == holder)
 	state.Elsewhere = named != node.Name && holder != "" && named == holder
@@ -94,6 +97,9 @@ func (g *gateway) drive(ctx context.Context, move *commitment, work func() error
 		return errBusy
 	}
 	defer g.moves.release(move.Student)
+	if err := g.correcting.check(move.Student); err != nil {
+		return err
+	}
 	if _, found, err := commitments.Read(g.state, move.Student); err != nil || found {
 		return errors.Join(err, errBusy)
 	}

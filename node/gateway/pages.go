@@ -146,7 +146,7 @@ func (g *gateway) addSharers(ctx context.Context, root *tree.Folder, teacher str
 }
 
 func (p forPages) Act(caller server.Caller, action, detail string, act func() error) error {
-	entry := audit.Entry{Time: p.g.Now().UTC(), User: caller.User, From: caller.Address, Action: action, Detail: detail, Outcome: audit.Permitted}
+	entry := audit.Entry{Time: p.g.Now().UTC(), User: caller.User, From: caller.Address, Action: action, Detail: detail, Outcome: audit.Permitted, Corrected: p.g.correcting.last.Load()}
 	return p.g.recorded(entry, act)
 }
 

@@ -32,6 +32,7 @@ func (g *gateway) peerHandler() http.Handler {
 	g.serveKeys(mux)
 	g.serveRestores(mux)
 	g.serveRecovery(mux)
+	g.serveCorrections(mux)
 	if g.Settings.Graph == "" {
 		g.serveGraph(mux)
 	}
@@ -58,6 +59,9 @@ func (g *gateway) serveNodes(mux *http.ServeMux) {
 
 func (g *gateway) serveGraph(mux *http.ServeMux) {
 	api.Head.Handle(mux, func(ctx context.Context, _ peer.Identity, _ api.None) (graph.Head, error) { return g.graph.Head(ctx) })
+	api.Corrections.Handle(mux, func(ctx context.Context, _ peer.Identity, _ api.None) (graph.Corrections, error) {
+		return g.corrections(ctx)
+	})
 	api.Slice.Handle(mux, func(ctx context.Context, node peer.Identity, student string) (graph.Slice, error) {
 		slice, err := g.graph.Slice(ctx, student)
 		if errors.Is(err, graph.ErrNotFound) || (err == nil && slice.Student.Node != node.Name) {

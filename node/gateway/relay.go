@@ -45,6 +45,9 @@ type place struct {
 
 // locate finds the node that the graph names for a student, or fails with graph.ErrNotFound.
 func (g *gateway) locate(ctx context.Context, student string) (registry.Node, error) {
+	if err := g.correcting.check(student); err != nil {
+		return registry.Node{}, err
+	}
 	slice, err := g.slices.Between(ctx, graph.Nobody, student)
 	if errors.Is(err, graph.ErrNotFound) {
 		err = cmp.Or(g.checkGraphIsCurrent(ctx), err)

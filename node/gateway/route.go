@@ -22,6 +22,9 @@ func (g *gateway) route(w http.ResponseWriter, r *http.Request, caller server.Ca
 	if !dav.IsMethod(r.Method) {
 		return dav.Nowhere(w, r)
 	}
+	if err := g.correcting.check(caller.User); err != nil {
+		return err
+	}
 	at, err := g.resolve(r.Context(), caller, path)
 	switch {
 	case errors.Is(err, graph.ErrNotFound):
@@ -49,7 +52,7 @@ func (g *gateway) resolve(ctx context.Context, caller server.Caller, path dav.Pa
 
 // mountOf returns a place with no node, and with no student if the path leads to none.
 func (g *gateway) mountOf(ctx context.Context, caller server.Caller, path dav.Path) (place, error) {
-	at := place{Relayed: api.Relayed{User: caller.User, Address: caller.Address}, path: path}
+	at := place{Relayed: api.Relayed{User: caller.User, Address: caller.Address, Corrected: g.correcting.last.Load()}, path: path}
 	switch {
 	case len(path) < 2:
 	case path[0] == api.StudentsFolder && graph.CheckID(path[1]) == nil:

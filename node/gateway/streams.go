@@ -80,6 +80,9 @@ func (g *gateway) snapshotInto(ctx context.Context, snapshot home.Member) error 
 		if commitments.Has(tx, "") {
 			return errors.New("a repository is moving; back up when it has arrived")
 		}
+		if committedCorrection.Has(tx, "") || g.correcting.last.Load() > contents.Head.Corrected {
+			return errCorrecting
+		}
 		for _, student := range contents.Students { // a move may have ended since the export
 			if err := checkHolder(tx, student); err != nil {
 				return err

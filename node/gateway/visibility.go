@@ -54,6 +54,7 @@ func (g *gateway) askNodes(ctx context.Context, asked api.VisibilityRequest, lea
 	for i, leaf := range leaves {
 		visible[i], byNode[leaf.Person.Node] = leaf.Begun, append(byNode[leaf.Person.Node], i)
 	}
+	asked.Corrected = g.correcting.last.Load()
 	g.askEach(ctx, maps.Keys(byNode), func(ctx context.Context, node registry.Node) error {
 		request, indexes := asked, byNode[node.Name]
 		for _, i := range indexes {

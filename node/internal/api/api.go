@@ -114,9 +114,11 @@ const (
 // The operations on a repository. Import takes the query "path" and "modified", and the file as its body.
 const (
 	ReadLog = "audit-log"
-	Backup  = "backup"
-	Export  = "export"
-	Import  = "import"
+	// ReadMergedLog takes the head of a log that the student's has merged as its body.
+	ReadMergedLog = "merged-audit-log"
+	Backup        = "backup"
+	Export        = "export"
+	Import        = "import"
 	// Running answers with the running instances of workflows, as JSON.
 	Running = "running"
 	// Examine takes an Inquiry, and answers with each user's davfs.Portion if the file is a document.
@@ -129,6 +131,16 @@ type Verdict struct {
 	// As is the id, in place of Right, if the user gave another name. A node of an earlier release would take that name for the id.
 	As   string        `json:"as,omitempty"`
 	Wait time.Duration `json:"wait,omitempty"`
+	// Corrected is as in Relayed.
+	Corrected int64 `json:"corrected,omitempty"`
+}
+
+// User returns the id of whoever has signed in by an attempt, or "".
+func (v Verdict) User(attempt auth.Attempt) string {
+	if v.Right {
+		return attempt.User
+	}
+	return v.As
 }
 
 // Switch turns something on or off for a user.
@@ -208,6 +220,8 @@ type VisibilityRequest struct {
 	Questions []Question `json:"questions"`
 	// Workflows asks instead whether the user may see or start a workflow.
 	Workflows bool `json:"workflows,omitempty"`
+	// Corrected is as in Relayed.
+	Corrected int64 `json:"corrected,omitempty"`
 }
 
 // Question is about one student, and those of the user's paths that Via names.
@@ -253,6 +267,8 @@ type MoveState struct {
 	Elsewhere bool `json:"elsewhere"`
 	// Superseded says that it names another, whose repository was not made from the asking node's copy.
 	Superseded bool `json:"superseded,omitempty"`
+	// Former says that the id has been corrected and is nobody's, so that a copy under it is Superseded.
+	Former bool `json:"former,omitempty"`
 	// Title is set if the last move or restore left the repository on the asking node.
 	Title Signed[Title] `json:"title,omitzero"`
 }

@@ -36,7 +36,11 @@ func appendEntry(text []byte, e *audit.Entry) []byte {
 	if e.PolicyVersion != 0 {
 		text = strconv.AppendUint(append(text, `,"policyVersion":`...), e.PolicyVersion, 10)
 	}
-	return append(strconv.AppendBool(append(text, `,"masked":`...), e.Masked), '}')
+	text = strconv.AppendBool(append(text, `,"masked":`...), e.Masked)
+	if e.Corrected != 0 {
+		text = strconv.AppendInt(append(text, `,"corrected":`...), e.Corrected, 10)
+	}
+	return append(text, '}')
 }
 
 func appendIfSet(text []byte, name, value string) []byte {

@@ -8,8 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"kaban/internal/durable"
@@ -66,10 +64,15 @@ func ExtensionOf(path string, anchor Head) (Extension, error) {
 	return e, file.Sync()
 }
 
-// Search visits the entries in the last window bytes of the log whose JSON mayMatter lets through.
-// If some may be lost or altered, it returns the time by which those had been written.
+// Search visits the entries in the last window bytes of the log whose JSON mayMatter lets through, and those of
+// the logs that it has merged there. If some may be lost or altered, it returns the time by which those had been written.
 func (l *Log) Search(window int64, mayMatter func(text []byte) bool, visit func(audit.Entry)) (doubtfulUntil time.Time, err error) {
-	file, err := os.Open(l.path)
+	return l.search(l.path, window, Head{}, mayMatter, visit)
+}
+
+// search also doubts a log that does not end at last, unless that is zero.
+func (l *Log) search(path string, window int64, last Head, mayMatter func(text []byte) bool, visit func(audit.Entry)) (doubtfulUntil time.Time, err error) {
+	file, err := os.Open(path)
 	if err != nil {
 		return doubtfulUntil, err
 	}
@@ -87,7 +90,7 @@ func (l *Log) Search(window int64, mayMatter func(text []byte) bool, visit func(
 	w := walk{adrift: start > 0, visit: func(s step) bool {
 		doubtful = doubtful || (s.fault.Kind != "" && s.fault.Grave())
 		record, matters := isRecord(s.text), mayMatter(s.text)
-		if !doubtful && !record && !matters {
+		if !doubtful && !record && !matters && !isMerge(s.text) {
 			return true
 		}
 		var entry audit.Entry
@@ -98,12 +101,17 @@ func (l *Log) Search(window int64, mayMatter func(text []byte) bool, visit func(
 		if doubtful || (record && Kind(entry.Action) != Spotted) {
 			doubt(entry.Time)
 		}
+		if merged, found := MergedBy(entry); found && MergedPath(l.path, merged) != path {
+			if until, err := l.search(MergedPath(l.path, merged), window, merged, mayMatter, visit); err != nil || !until.IsZero() {
+				doubt(entry.Time)
+			}
+		}
 		if doubtful = false; matters {
 			visit(entry)
 		}
 		return true
 	}}
-	if err = w.run(io.NewSectionReader(file, start, info.Size()-start), start); doubtful || w.junk {
+	if err = w.run(io.NewSectionReader(file, start, info.Size()-start), start); doubtful || w.junk || (last.Entries > 0 && !w.at.is(last)) {
 		doubt(l.owner.Now())
 	}
 	return doubtfulUntil, err
@@ -136,17 +144,10 @@ func Receive(r io.Reader, anchors []Head, visit func(audit.Entry)) (Report, erro
 	return Verify(stream, append(vouched, anchors...), visit)
 }
 
-// CopyTo copies the log, and what was set aside from it, into a snapshot.
+// CopyTo copies the log, what was set aside from it and what it has merged, into a snapshot.
 func (l *Log) CopyTo(path string) error {
 	if err := l.mend(); err != nil {
 		return err
 	}
-	dir, name := filepath.Split(l.path)
-	beside, err := os.ReadDir(dir)
-	for _, file := range beside {
-		if suffix, ok := strings.CutPrefix(file.Name(), name+asideMark); ok {
-			err = errors.Join(err, durable.CopyFile(l.path+asideMark+suffix, path+asideMark+suffix))
-		}
-	}
-	return errors.Join(err, durable.CopyFile(l.path, path))
+	return errors.Join(l.copyBeside(asideMark, path), l.copyBeside(mergedMark, path), durable.CopyFile(l.path, path))
 }

@@ -21,6 +21,8 @@ type Report struct {
 	Entries uint64
 	// Findings are the damage that it has, and that it has recorded.
 	Findings []Finding
+	// Merged are the heads of the logs that its sound entries have merged.
+	Merged []Head
 
 	ragged bool // it does not end in an entry
 }
@@ -71,7 +73,7 @@ func verify(r io.Reader, anchors []Head, kept uint64, visit func(audit.Entry)) (
 		if !s.edited {
 			report.Entries++
 		}
-		if visit == nil && !record {
+		if visit == nil && !record && !isMerge(s.text) {
 			return true
 		}
 		var entry audit.Entry
@@ -83,6 +85,8 @@ func verify(r io.Reader, anchors []Head, kept uint64, visit func(audit.Entry)) (
 			entry.Detail = strings.TrimSpace(entry.Detail + " (edited since it was written)")
 		} else if record {
 			report.Add(findingIn(entry))
+		} else if merged, found := MergedBy(entry); found {
+			report.Merged = append(report.Merged, merged)
 		}
 		if visit != nil {
 			visit(entry)

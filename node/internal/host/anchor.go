@@ -63,6 +63,14 @@ func (h *Host) SendLog(ctx context.Context, student string, anchor chain.Head, w
 	return chain.Send(w, path, s.written()...)
 }
 
+// SendMergedLog is SendLog for a log that the student's has merged, to which nothing is ever added.
+func (h *Host) SendMergedLog(ctx context.Context, student string, merged chain.Head, w io.Writer) error {
+	if err := h.checkPresentOrNew(ctx, student); err != nil {
+		return err
+	}
+	return chain.Send(w, chain.MergedPath(h.config.Home.AuditLogOf(student), merged))
+}
+
 // written returns the head of the log, if it is open.
 func (s *slot) written() []chain.Head {
 	s.gate.Lock()

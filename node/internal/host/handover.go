@@ -40,7 +40,7 @@ func (h *Host) Sealed(student string) bool {
 
 // Departed reports whether the repository of a student who is not this node's was once here.
 func (h *Host) Departed(student string) bool {
-	return exists(h.departureOf(student)) || exists(h.dirOf(student))
+	return h.hasLeft(student) || exists(h.dirOf(student))
 }
 
 func exists(path string) bool {
@@ -55,6 +55,9 @@ var (
 
 // begin checks that a step belongs to the move under way: it may have been long in the network.
 func (h *Host) begin(ctx context.Context, s *slot, move string) (api.MoveState, error) {
+	if s.correcting.Load() != nil {
+		return api.MoveState{}, errors.New("the node is still ending a correction of the student's id; try again in a moment")
+	}
 	state, err := h.config.AskMove(ctx, s.student)
 	if err != nil || state.Open == "" || state.Open != move {
 		return state, cmp.Or(err, errNotUnderWay)
@@ -68,6 +71,11 @@ func (h *Host) seal(ctx context.Context, s *slot) error {
 		return err
 	}
 	s.sealed.Store(true)
+	return h.drain(ctx, s)
+}
+
+// drain closes a sealed repository when its last request has ended.
+func (h *Host) drain(ctx context.Context, s *slot) error {
 	ctx, cancel := context.WithTimeout(ctx, 20*time.Second)
 	defer cancel()
 	for {
@@ -140,6 +148,12 @@ func (h *Host) settle(ctx context.Context, s *slot) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, stepTimeout)
 	defer cancel()
+	if s.correcting.Load() != nil {
+		return h.settleCorrection(ctx, s)
+	}
+	if !s.sealed.Load() { // its correction has just been settled
+		return nil
+	}
 	state, err := h.config.AskMove(ctx, s.student)
 	if err != nil || state.Open != "" {
 		return err
@@ -168,7 +182,11 @@ func (h *Host) settle(ctx context.Context, s *slot) error {
 }
 
 func (h *Host) drop(ctx context.Context, s *slot, state api.MoveState) error {
-	if err := errors.Join(h.seal(ctx, s), durable.WriteFile(h.departureOf(s.student), nil), os.RemoveAll(string(h.titleOf(s.student)))); err != nil {
+	left := departure{corrected: h.corrections().Last()}
+	if state.Former {
+		left.corrected = 0 // so that it is not held against the id's next holder
+	}
+	if err := errors.Join(h.seal(ctx, s), h.depart(s.student, left), os.RemoveAll(string(h.titleOf(s.student)))); err != nil {
 		return err
 	}
 	return h.clear(s.student, state)

@@ -30,7 +30,7 @@ import (
 // on which a client that still mounts this node would delete its copy.
 var ErrElsewhere = dav.Unavailable("This repository is moving or has moved to another node; use the gateway's address.", nil)
 
-// Config is what a host needs. All fields are required.
+// Config is what a host needs. Fields are required unless they say otherwise.
 type Config struct {
 	Node    string
 	Home    home.Member
@@ -43,6 +43,11 @@ type Config struct {
 	Graph graph.Source
 	// AskMove asks the gateway where a student's repository stands.
 	AskMove func(ctx context.Context, student string) (api.MoveState, error)
+	// AskCorrection asks it how a correction of an id stands.
+	AskCorrection func(ctx context.Context, serial int64) (api.CorrectionState, error)
+	// Corrections returns those that the node knows, and LearnCorrections asks the graph for more. Both may be nil.
+	Corrections      func() graph.Corrections
+	LearnCorrections func(context.Context) error
 	// Anchor extends the gateway's anchors of audit logs, and returns them as they then are.
 	Anchor func(context.Context, map[string]chain.Extension) (map[string]chain.Head, error)
 	// Resettled is told when a student's repository has come or gone.
@@ -65,12 +70,15 @@ type Host struct {
 	opened  atomic.Int32
 	damaged damaged
 
+	correcting sync.Mutex // held through each step of a correction, and taken after a slot's handover
+
 	// These are Maintain's own.
 	sweptAt, prunedAt, anchorAt time.Time
 	logbook                     logbook
 	notedAt, logbookSavedAt     time.Time
 	anchors                     map[string]anchor
 	sweptUnder                  string // the text of the transfer net at the last sweep
+	sweptThrough                int64  // and the last correction
 }
 
 // Repository is an open repository with its audit log.
@@ -79,12 +87,16 @@ type Repository struct {
 	Audit *chain.Log
 }
 
+func (r *Repository) close() error { return errors.Join(r.Audit.Close(), r.Close()) }
+
 // slot is the place of one student's repository, open or not.
 type slot struct {
 	student  string
 	handover sync.Mutex // held through each step of a move
 	sealed   atomic.Bool
 	users    atomic.Int32
+	// correcting is set while it is sealed for a correction, and not for a move.
+	correcting atomic.Pointer[api.Preparation]
 
 	gate     sync.Mutex // guards the fields below, and is held to add a user
 	repo     *Repository
@@ -100,7 +112,7 @@ func New(config Config) (*Host, error) {
 	for _, student := range sealed {
 		h.slot(student).sealed.Store(true)
 	}
-	return h, errors.Join(err, os.RemoveAll(config.Home.Arriving()), os.RemoveAll(config.Home.Scratch()))
+	return h, errors.Join(err, h.takeUpCorrections(), os.RemoveAll(config.Home.Arriving()), os.RemoveAll(config.Home.Scratch()))
 }
 
 func (h *Host) dirOf(student string) string { return h.config.Home.Repository(student) }
@@ -148,6 +160,7 @@ func (h *Host) acquire(ctx context.Context, s *slot, counts bool) (_ *Repository
 	if s.sealed.Load() {
 		return nil, ErrElsewhere
 	}
+	isNew := false
 	if s.repo != nil {
 		if err := s.repo.Glance(); err != nil {
 			_, closeErr := h.closeHeld(s) // so that the next use finds the file as it is then
@@ -157,10 +170,14 @@ func (h *Host) acquire(ctx context.Context, s *slot, counts bool) (_ *Repository
 		if err := h.checkPresentOrNew(ctx, s.student); err != nil {
 			return nil, err
 		}
+		isNew = davfs.IsVacant(h.dirOf(s.student))
 		if s.repo, err = h.open(s.student); err != nil {
 			return nil, err
 		}
 		h.opened.Add(1)
+	}
+	if err := h.follow(s, isNew); err != nil {
+		return nil, err
 	}
 	if counts {
 		s.lastUsed = time.Now()
@@ -189,7 +206,7 @@ func (h *Host) checkPresentOrNew(ctx context.Context, student string) error {
 		h.NoteDamage(student)
 		return dav.Unavailable("This repository has yet to be restored from a backup.", err)
 	}
-	if exists(h.departureOf(student)) && !exists(h.dirOf(student)) { // whatever a graph from a backup says
+	if h.slot(student).correcting.Load() != nil {
 		return ErrElsewhere
 	}
 	if !davfs.IsVacant(h.dirOf(student)) {
@@ -198,7 +215,12 @@ func (h *Host) checkPresentOrNew(ctx context.Context, student string) error {
 	ctx, cancel := context.WithTimeout(ctx, 12*time.Second) // for a slow graph; a silent one fails sooner
 	defer cancel()
 	found, err := h.config.Graph.SlicesFor(ctx, graph.Nobody, []string{student})
+	if err == nil { // a new repository must not be taken for one from before its id was given out
+		err = h.learnCorrections(ctx)
+	}
 	switch {
+	case h.hasLeft(student) && !exists(h.dirOf(student)): // whatever a graph from a backup says
+		return ErrElsewhere
 	case err != nil:
 		return dav.Unavailable("The graph cannot be reached.", err)
 	case len(found) == 0 || found[0].Student.Node != h.config.Node:
@@ -240,7 +262,7 @@ func (h *Host) closeHeld(s *slot) (bool, error) {
 	repo := s.repo
 	s.repo = nil
 	h.opened.Add(-1)
-	return true, errors.Join(repo.Audit.Close(), repo.Close())
+	return true, repo.close()
 }
 
 // Close closes every repository; nothing may be using one.

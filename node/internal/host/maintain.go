@@ -82,7 +82,7 @@ func (h *Host) Maintain(ctx context.Context) error {
 			err = errors.Join(err, closeErr)
 		}
 	}
-	if reportErr == nil && (time.Since(h.sweptAt) > min(sweepInterval, h.config.KeepHistory) || h.transferText() != h.sweptUnder) {
+	if reportErr == nil && (time.Since(h.sweptAt) > min(sweepInterval, h.config.KeepHistory) || h.transferText() != h.sweptUnder || h.corrections().Last() != h.sweptThrough) {
 		reportErr = h.sweep(ctx)
 	}
 	return errors.Join(err, reportErr)
@@ -100,9 +100,11 @@ func (h *Host) sweep(ctx context.Context) error {
 	prune := !expired.IsZero()
 	transfer := h.transferText()
 	retime := transfer != h.sweptUnder // nothing outside a repository tells of an instance with no deadline
-	h.sweptUnder = transfer
+	corrected := h.corrections().Last()
+	correct := corrected != h.sweptThrough // reviews read the shares of repositories that are closed
+	h.sweptUnder, h.sweptThrough = transfer, corrected
 	for _, student := range students {
-		if ctx.Err() == nil && (prune || retime || davfs.Unreported(h.dirOf(student)) || davfs.Timed(h.dirOf(student))) {
+		if ctx.Err() == nil && (prune || retime || correct || davfs.Unreported(h.dirOf(student)) || davfs.Timed(h.dirOf(student))) {
 			s := h.slot(student)
 			err = errors.Join(err, h.tend(ctx, s, expired))
 			s.gate.Lock()

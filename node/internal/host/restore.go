@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"kaban/davfs"
 	"kaban/internal/contain"
@@ -34,6 +36,9 @@ func (h *Host) Stage(ctx context.Context, move string, entry audit.Entry, r io.R
 	if staged.Totals, err = archive.Extract(h.config.Options.Disk.Reader(r), arriving); err != nil {
 		return staged, err
 	}
+	if err := h.learnCorrections(ctx); err != nil {
+		return staged, err
+	}
 	if staged.Log, err = h.openAndRecord(arriving, entry); err != nil {
 		return staged, fmt.Errorf("the backup's copy cannot be opened; try an earlier backup: %w", err)
 	}
@@ -57,7 +62,7 @@ func (h *Host) openAndRecord(dir string, entry audit.Entry) (chain.Head, error) 
 	if err != nil {
 		return chain.Head{}, err
 	}
-	if err := repo.Close(); err != nil {
+	if err := errors.Join(repo.Correct(h.corrections()), repo.Close()); err != nil {
 		return chain.Head{}, err
 	}
 	log, err := chain.Open(home.AuditLogIn(dir), chain.Owner{Student: entry.Student, Now: h.config.Options.Now, Log: h.config.Log})
@@ -101,7 +106,7 @@ func (h *Host) Supersede(ctx context.Context, students []string) (err error) {
 
 func (h *Host) supersede(ctx context.Context, s *slot) error {
 	state, err := h.config.AskMove(ctx, s.student)
-	if err != nil || !state.Superseded || state.Open != "" {
+	if err != nil || !state.Superseded || state.Open != "" || s.correcting.Load() != nil {
 		return err
 	}
 	if err := h.seal(ctx, s); err != nil {
@@ -110,15 +115,22 @@ func (h *Host) supersede(ctx context.Context, s *slot) error {
 	return h.settle(ctx, s)
 }
 
-// SetAside returns the folders in which a student's repository has been set aside, oldest first.
-func (h *Host) SetAside(student string) ([]string, error) {
-	dir, err := filepath.Abs(h.config.Home.SetAside(student))
+// SetAside returns the folders in which a student's repository has been set aside, also under a former id, oldest first.
+func (h *Host) SetAside(student string) (folders []string, err error) {
+	root, err := filepath.Abs(h.config.Home.SetAside(""))
 	if err != nil {
 		return nil, err
 	}
-	folders, err := namesIn(dir)
-	for i, name := range folders {
-		folders[i] = filepath.Join(dir, name)
+	ids, err := namesIn(root)
+	for _, id := range ids {
+		if id == student || h.mayHaveBeen(student, id) {
+			names, namesErr := namesIn(filepath.Join(root, id))
+			for _, name := range names {
+				folders = append(folders, filepath.Join(root, id, name))
+			}
+			err = errors.Join(err, namesErr)
+		}
 	}
+	slices.SortStableFunc(folders, func(a, b string) int { return strings.Compare(filepath.Base(a), filepath.Base(b)) })
 	return folders, err
 }

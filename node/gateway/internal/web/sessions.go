@@ -85,6 +85,15 @@ func (v *Visit) resumeSession() error {
 	return nil
 }
 
+// EndSessions signs a user out everywhere.
+func (s *Site) EndSessions(user string) {
+	for _, session := range s.sessions.byID.Values() {
+		if session.user == user {
+			s.sessions.byID.Remove(session.id)
+		}
+	}
+}
+
 // SignOut ends the session.
 func (v *Visit) SignOut() error {
 	v.sessions.byID.Remove(v.session.id)
