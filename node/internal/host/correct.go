@@ -48,6 +48,13 @@ func (h *Host) slotsOf(c graph.Correction) []*slot {
 	return []*slot{h.slot(c.From), h.slot(c.To)}
 }
 
+func (h *Host) isCorrecting(student string) bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	s := h.slots[student]
+	return s != nil && s.correcting.Load() != nil
+}
+
 // hold seals the slots of a correction, or with nil unseals them.
 func hold(slots []*slot, p *api.Preparation) {
 	for _, s := range slots {

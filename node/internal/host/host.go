@@ -206,7 +206,7 @@ func (h *Host) checkPresentOrNew(ctx context.Context, student string) error {
 		h.NoteDamage(student)
 		return dav.Unavailable("This repository has yet to be restored from a backup.", err)
 	}
-	if h.slot(student).correcting.Load() != nil {
+	if h.isCorrecting(student) {
 		return ErrElsewhere
 	}
 	if !davfs.IsVacant(h.dirOf(student)) {
