@@ -36,7 +36,7 @@ func TestAbsorbKeepsBothOfEverything(t *testing.T) {
 	there.Do("MKCOL", "Personal/x", "").Is(201)
 	there.Put("Personal/x/in.txt", "in a folder").Is(201)
 	there.Put("Personal/wrong.txt", "another child's").Is(201)
-	there.Do("PROPPATCH", essay, davtest.SetProperty("colour", "red")).Is(207)
+	there.Do("PROPPATCH", essay, davtest.SetProperty("colour", "crimson")).Is(207)
 	there.Raw("DELETE", there.URL("Personal/wrong.txt")+"?withdraw", "").Is(200)
 	share(duplicate.as("s"), essay, "guest")
 	date := duplicate.as("math").Stat("Record/2019/math/old.txt")
@@ -52,8 +52,8 @@ func TestAbsorbKeepsBothOfEverything(t *testing.T) {
 			t.Errorf("the history of %s is %q", path, history)
 		}
 	}
-	here.Do("PROPFIND", renamed[essay], "", "Depth", "0").Has("red")
-	here.Do("PROPFIND", essay, "", "Depth", "0").Lacks("red")
+	here.Do("PROPFIND", renamed[essay], "", "Depth", "0").Has("crimson")
+	here.Do("PROPFIND", essay, "", "Depth", "0").Lacks("crimson")
 	kept.as("guest").Get(renamed[essay]).Is(200)
 	kept.as("guest").Get(essay).Is(404)
 	here.Get("Personal/x").Reads("a file")
