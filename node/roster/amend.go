@@ -44,15 +44,24 @@ var entityWords = map[graph.Entity]say.Text{
 	graph.AClass: say.Both("class", "学級"), graph.ASchool: say.Both("school", "学校"),
 }
 
-func (d directory) entry(e entry) say.Text {
-	name := d.person(e.id)
-	if e.of == graph.AClass {
-		name = d.class(e.id)
-	} else if e.of == graph.ASchool {
-		name = d.school(e.id)
+// nameOf is empty for an id that is not in the roster.
+func (d directory) nameOf(e entry) string {
+	switch e.of {
+	case graph.AClass:
+		return d.classes[e.id].Name
+	case graph.ASchool:
+		return d.schools[e.id].Name
+	default:
+		return d.teachers[e.id].Name + d.students[e.id].Name
 	}
-	return say.Both("the %s %s", "%s「%s」", entityWords[e.of], name)
 }
+
+func (d directory) entry(e entry) say.Text {
+	return say.Both("the %s %s", "%s「%s」", entityWords[e.of], say.Named(d.nameOf(e), e.id))
+}
+
+// spelling is equal for names that differ only in spaces and width.
+func spelling(name string) string { return strings.Join(strings.Fields(norm.NFKC.String(name)), "") }
 
 // named returns whatever has an id in any letter case, or only what is of a kind if that is not empty.
 func (in Installation) named(id string, of graph.Entity) (found []entry) {
@@ -183,8 +192,7 @@ func (in Installation) Merge(duplicateID, keptID string) (Amendment, error) {
 			"%sを%sに統合します。ファイル、履歴、アカウント、監査ログは引き継がれます。", d.entry(duplicate), d.person(kept.id))},
 		Notes: []string{in.word("A merge cannot be undone, and the teachers of either entry get the records of both.", "統合は元に戻せません。どちらの登録の先生も、両方の記録を扱えるようになります。")},
 	}
-	spelt := func(e entry) string { return strings.Join(strings.Fields(norm.NFKC.String(d.students[e.id].Name)), "") }
-	if spelt(duplicate) != spelt(kept) {
+	if spelling(d.nameOf(duplicate)) != spelling(d.nameOf(kept)) {
 		a.Notes = append(a.Notes, in.word("The two names differ. Make sure that they are one student.", "2つの登録で氏名が違います。同じ生徒であることを確かめてください。"))
 	}
 	for _, r := range in.Known.Relations {

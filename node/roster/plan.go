@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"errors"
 	"slices"
 
 	"kaban/enforce/graph"
@@ -53,7 +54,7 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	p.Changes.Relations = append(p.Changes.Relations, differing(p, read.Relations, known.Relations, keyOf, p.describeRelation)...)
 
 	after := p.After(known)
-	if err := in.guardIDs(p, input, after); err != nil {
+	if err := errors.Join(in.guardFormerIDs(p), in.guardIDs(p, input, after)); err != nil {
 		return Plan{}, err
 	}
 	in.noteLeavers(p, input, after)
