@@ -11,7 +11,7 @@ import (
 
 // The corrections are a list of JSON texts on the head, whose lock puts them in order.
 const (
-	correctionsMap   = `head {.corrections}`
+	correctionsMap   = `{corrections: head.corrections}`
 	appendCorrection = matchHead + `SET head.corrections = coalesce(head.corrections, []) + $text`
 )
 
