@@ -85,6 +85,13 @@ func TestAmendments(t *testing.T) {
 	}
 }
 
+func TestARelationWithAFormerIDIsToldTheNewOne(t *testing.T) {
+	_, err := mistaken().Open(files{"relations.csv": "person,relation,target,from,to\nold,belong,c1,2020-04-01,\n"}.folder(t))
+	if err == nil || !strings.Contains(err.Error(), "write hana instead") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAFileWithAFormerIDMakesNoSecondStudent(t *testing.T) {
 	for _, c := range []struct {
 		row      string

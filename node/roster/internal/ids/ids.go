@@ -56,16 +56,20 @@ type Registry struct {
 	named    map[key]Named
 	asNumber map[key]string    // known ids, by what is left of them once taken for a number
 	subjects map[string]string // each spelling, and each in lower case, to the one in use
+	renamed  map[key]string    // what each former id has become
 }
 
 // New returns a registry of the ids in known.
 func New(known graph.Roster) *Registry {
-	r := &Registry{map[key]Named{}, map[key]string{}, map[string]string{}}
+	r := &Registry{map[key]Named{}, map[key]string{}, map[string]string{}, map[key]string{}}
 	add := func(kind Kind, id string) {
 		r.named[keyOf(kind, id)] = Named{ID: id, Kind: kind}
 		if m := wholeNumber.FindStringSubmatch(id); m != nil {
 			r.asNumber[key{kind, m[1]}] = id
 		}
+	}
+	for i, c := range known.Corrections {
+		r.renamed[keyOf(Kind(c.Of), c.From)] = known.Corrections[i:].Follow(c.Of, c.From)
 	}
 	for _, school := range known.Schools {
 		add(School, school.ID)
@@ -110,6 +114,9 @@ func (r *Registry) Find(kind Kind, id string) (Named, bool) {
 // Refer looks up the id in a cell.
 func (r *Registry) Refer(row table.Row, column string, kind Kind) (Named, error) {
 	found, known := r.Find(kind, row.Code(column))
+	if now, renamed := r.Find(kind, r.renamed[keyOf(kind, row.Code(column))]); !known && renamed && now.ID != "" {
+		return found, row.Wrong(column, say.Error("%q is a former id; write %s instead", "「%s」は訂正前の ID です。%s に直してください", row.Code(column), now.ID))
+	}
 	if !known {
 		return found, row.Wrong(column, say.Error("there is no %s with the id %q", "ID が「%[2]s」の%[1]sは登録されていません", kind.Word(), row.Code(column)))
 	}
