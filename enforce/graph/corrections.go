@@ -26,7 +26,7 @@ func (e Entity) IsPerson() bool { return e == AStudent || e == ATeacher }
 // with an id in it also says which corrections it has seen, and is read through the later ones.
 type Correction struct {
 	// Serial is higher for each one.
-	Serial int64  `json:"serial"`
+	Serial int64  `json:"serial,omitempty"`
 	Of     Entity `json:"of"`
 	From   string `json:"from"`
 	// To is empty if they are retracted, with their relations.

@@ -5,6 +5,7 @@ package acceptance
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -209,4 +210,32 @@ func TestAMergeSurvivesKills(t *testing.T) {
 	finish("rename", "s1", "hana")
 	b.viaGateway("hana", "hana").Get("ePortfolio/作文 (hana2).txt").Reads("second")
 	b.expectClean()
+}
+
+func TestMistakesAreTakenBackOnThePages(t *testing.T) {
+	b := startMistakenBed(t)
+	b.run("account", "admin", "officer")
+	b.viaGateway("wrong", "hana").Get(mathOfHana).Reads("65")
+	const page = "/web/admin/roster/mistakes"
+	v, previewID := b.visit("officer"), regexp.MustCompile(`name="preview" value="([^"]+)"`)
+	apply := func(preview davtest.Response) davtest.Response {
+		return v.get(v.post("/web/admin/roster/apply", "preview", previewID.FindStringSubmatch(preview.Is(200).Body)[1]).Is(303).Header.Get("Location")).Is(200)
+	}
+	v.get("/web/admin/roster/person", "id", "wrong").Is(200).Has(`formaction="` + page)
+	v.get(page, "id", "<b>").Is(200).Lacks("<b>")
+	v.post(page, "form", "retract", "id", "hana").Is(400).Has("has records")
+	preview := v.post(page, "person", "wrong", "relation", "teach", "target", "n1", "subject", "math", "from", "2018-04-01").Has(mathOfHana)
+	b.viaGateway("wrong", "hana").Get(mathOfHana).Is(200)
+	apply(preview).Has("read " + mathOfHana)
+	awaitStatus(b.viaGateway("wrong", "hana"), mathOfHana, 404)
+	apply(v.post(page, "form", "merge", "id", "hana2", "kept", "hana")).Has("作文 (hana2).txt")
+	apply(v.post(page, "form", "rename", "id", "hana", "new", "s1"))
+	b.viaGateway("sato", "s1").Get("ePortfolio/作文 (hana2).txt").Reads("second")
+
+	stale := v.post(page, "form", "retract", "id", "ghost").Is(200)
+	b.run("roster", "rename", "guest", "visitor", "--yes")
+	v.post("/web/admin/roster/apply", "preview", previewID.FindStringSubmatch(stale.Body)[1]).Is(409)
+	if acts := b.run("audit", "--user", "administrator:officer"); !strings.Contains(acts, "hana2 into hana") {
+		t.Errorf("the log has:\n%s", acts)
+	}
 }

@@ -27,6 +27,8 @@ func Group() web.Group {
 		{Pattern: "POST /web/admin/roster/browse", For: web.Administrators, Page: addEntry},
 		{Pattern: "GET /web/admin/roster/person", For: web.Administrators, Page: personForm},
 		{Pattern: "POST /web/admin/roster/person", For: web.Administrators, Page: editPerson},
+		{Pattern: "GET /web/admin/roster/mistakes", For: web.Administrators, Page: mistakesForm},
+		{Pattern: "POST /web/admin/roster/mistakes", For: web.Administrators, Page: previewAmendment},
 		{Pattern: "GET /web/admin/accounts", For: web.Administrators, Page: accountsForm},
 		{Pattern: "POST /web/admin/accounts", For: web.Administrators, Page: changeAccount},
 		{Pattern: "POST /web/admin/accounts/leavers", For: web.Administrators, Page: disableLeavers},
