@@ -116,10 +116,11 @@ func TestDiffSaysWhereItStopsInAnUnboundedNet(t *testing.T) {
 // plainDiff shares nothing between one user and student and the next.
 func plainDiff(before, after *World, files map[string][]davfs.Listed) map[[2]string]Change {
 	d, all := newDiffer(before, after, today), map[[2]string]Change{}
+	d.worlds = [2]*World{before, after} // which remember no answers
 	for student := range after.students {
 		for _, user := range after.users {
 			p := pair{user, student, [2][]graph.Path{before.paths(student)[user], after.paths(student)[user]}}
-			if change, changed := changeOf(p, d.changesOfFiles(p, files[student]), d.changesOfUnsaved(p)); changed {
+			if change, changed := changeOf(p, d.changesOfFiles(p, d.judges(p), files[student]), d.changesOfUnsaved(p)); changed {
 				all[[2]string{user, student}] = change
 			}
 		}

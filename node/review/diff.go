@@ -14,8 +14,12 @@ import (
 	"kaban/enforce/graph"
 )
 
-// largestNamedGroup bounds how many unrelated users a change names one by one.
-const largestNamedGroup = 200
+const (
+	// largestNamedGroup bounds how many unrelated users a change names one by one.
+	largestNamedGroup = 200
+	// filesRemembered bounds the memory of the judges that are reused.
+	filesRemembered = 50_000
+)
 
 // Change is what one user gains or loses in one student's repository.
 type Change struct {
@@ -55,6 +59,9 @@ type differ struct {
 	// ofFiles holds changes by situation, while the files stay the same. Classmates share most of theirs.
 	ofFiles map[string][]FileChange
 	files   []davfs.Listed
+	// sitting are judges by situation, and asked counts the files that they have been asked about.
+	sitting map[string][2]*enforce.Judge
+	asked   int
 	// unsaved holds, by situation, what does not depend on the files; alike has one of each, by its text.
 	unsaved, alike map[string]*unsaved
 }
@@ -81,6 +88,10 @@ func newDiffer(before, after *World, day calendar.Date) *differ {
 	d := &differ{
 		worlds: [2]*World{before, after}, day: day, samePolicy: before.policy == after.policy && before.attached == after.attached,
 		crowdKeys: map[string][]situation{}, unsaved: map[string]*unsaved{}, alike: map[string]*unsaved{},
+	}
+	for i, w := range d.worlds {
+		remembering := *w
+		remembering.memory, d.worlds[i] = &enforce.Memory{}, &remembering
 	}
 	d.names, d.standIns = namesIn(before.policy, after.policy), d.findStandIns()
 	d.stories, _ = d.findStories()
@@ -183,10 +194,21 @@ func (d *differ) judges(p pair) (judges [2]*enforce.Judge) {
 	return judges
 }
 
+// judgesIn reuses those of an earlier pair in the same situation, who remember what they have said of like files.
+func (d *differ) judgesIn(s situation, p pair) [2]*enforce.Judge {
+	if d.asked += len(d.files) + 1; d.sitting == nil || d.asked > filesRemembered {
+		d.sitting, d.asked = map[string][2]*enforce.Judge{}, 0
+	}
+	if _, found := d.sitting[s.files]; !found {
+		d.sitting[s.files] = d.judges(p)
+	}
+	return d.sitting[s.files]
+}
+
 func (d *differ) compare(p pair, s situation) (_ Change, changed bool) {
 	files, known := d.ofFiles[s.files]
 	if !known {
-		files = d.changesOfFiles(p, d.files)
+		files = d.changesOfFiles(p, d.judgesIn(s, p), d.files)
 		d.ofFiles[s.files] = files
 	}
 	rest := d.unsaved[s.all]
@@ -225,8 +247,7 @@ func changeOf(p pair, files []FileChange, rest *unsaved) (_ Change, changed bool
 }
 
 // changesOfFiles adds new files on this year's shelves, so that an empty repository shows changes too.
-func (d *differ) changesOfFiles(p pair, files []davfs.Listed) (changed []FileChange) {
-	judges := d.judges(p)
+func (d *differ) changesOfFiles(p pair, judges [2]*enforce.Judge, files []davfs.Listed) (changed []FileChange) {
 	for _, file := range files {
 		if change := (probe{Listed: file}).try(judges, p.user); change.differs() {
 			changed = append(changed, change)

@@ -39,6 +39,7 @@ type World struct {
 	spellings func() spellings
 	// supposed is what a question takes for granted about a workflow.
 	supposed supposition
+	memory   *enforce.Memory
 	examine  func(Inquiry) (map[string]davfs.Portion, error)
 }
 
@@ -142,7 +143,7 @@ func (w *World) judgeAmid(running []*workflow.Instance, user, student string, pa
 	return enforce.NewJudge(enforce.Facts{
 		Policy: w.policy, Parts: w.attached.Parts, Calendar: w.calendar, Now: w.now(day),
 		User: user, Roles: w.teachers[user].Roles, Student: student, Paths: paths,
-		Workflows: running, Posts: w.posts[user],
+		Workflows: running, Posts: w.posts[user], Memory: w.memory,
 	})
 }
 
