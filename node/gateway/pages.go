@@ -12,6 +12,7 @@ import (
 	"kaban/internal/dav"
 	"kaban/node/admin"
 	"kaban/node/audit"
+	"kaban/node/gateway/internal/accountpages"
 	"kaban/node/gateway/internal/adminpages"
 	"kaban/node/gateway/internal/publicpages"
 	"kaban/node/gateway/internal/studentpages"
@@ -35,7 +36,7 @@ func (g *gateway) pages() *web.Site {
 	return web.New(web.Config{
 		Gateway: forPages{g}, Accounts: g.accounts, SignIn: g.signIn,
 		URL: g.addresses.URL(), Settings: g.Settings, Calendar: g.calendar, Now: g.Now, Log: g.Log,
-	}, publicpages.Group(), userpages.Group(), studentpages.Group(), adminpages.Group())
+	}, publicpages.Group(), accountpages.Group(), userpages.Group(), studentpages.Group(), adminpages.Group())
 }
 
 // forPages is all that the web pages can ask of the gateway.

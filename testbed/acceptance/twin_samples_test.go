@@ -79,6 +79,8 @@ var pageSamples = map[string][]twinSample{
 	"GET /invitation": {{target: "/invitation?user=nurse"}}, "POST /invitation": {{target: "/invitation?user=nurse"}},
 	"POST /web/sign-out": {{target: "/web/sign-out"}},
 
+	"GET /web/account": {{target: "/web/account"}},
+
 	"GET /web/browse":     {{target: "/web/browse?path={place}"}},
 	"GET /web/search":     {{target: "/web/search?student-name=s"}},
 	"GET /web/download":   {{target: "/web/download?path={place}"}, {target: "/web/download?path={place}&version={version}"}},

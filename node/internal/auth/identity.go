@@ -10,12 +10,14 @@ type Standing struct {
 	Exists, Disabled, Administrator bool
 	// Stamp changes with the password, which ends the sessions from before.
 	Stamp string
+	// HasFactor is true of someone who has set up a second factor.
+	HasFactor bool
 }
 
 // Standing returns that of a user, who need not have an account.
 func (a *Accounts) Standing(user string) (Standing, error) {
 	stored, found, err := a.rows.Read(user)
-	return Standing{found, stored.Disabled, stored.Administrator, stored.Password.Salt}, err
+	return Standing{Exists: found, Disabled: stored.Disabled, Administrator: stored.Administrator, Stamp: stored.Password.Salt}, err
 }
 
 // SetAdministrator opens or closes the administrators' pages to a user.

@@ -77,7 +77,7 @@ func (p *provider) finish(v *web.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.BeginSession(user, standing, "OpenID Connect", attempt.Get("next"))
+	return v.BeginSession(web.Proof{User: user, Standing: standing, Method: "OpenID Connect"}, attempt.Get("next"))
 }
 
 func (p *provider) identify(v *web.Visit, attempt url.Values) (user string, err error) {

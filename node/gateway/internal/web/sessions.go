@@ -22,6 +22,8 @@ type session struct {
 	person    Person
 	stamp     string // the account's, at sign-in
 	began     time.Time
+	method    string
+	factor    Factor
 
 	mu       sync.Mutex // guards the fields below
 	lastUsed time.Time
@@ -47,19 +49,38 @@ func newSessions(idle time.Duration) sessions {
 	return sessions{idle, byID}
 }
 
-// BeginSession signs in a user whose identity the caller has checked, and goes on to next.
-func (v *Visit) BeginSession(user string, standing auth.Standing, method, next string) error {
-	person, err := v.Gateway.Person(v.Request.Context(), user)
+// Proof is how a visitor has shown who they are.
+type Proof struct {
+	User string
+	// Standing is the account's, read before the proof was checked.
+	Standing auth.Standing
+	// Method is for the audit log.
+	Method string
+	Factor Factor
+}
+
+// BeginSession is where every sign-in ends. It goes on to next, unless it holds the session for a second factor.
+func (v *Visit) BeginSession(proof Proof, next string) error {
+	person, err := v.Gateway.Person(v.Request.Context(), proof.User)
 	if err != nil {
 		return err
 	}
-	v.caller.User = user
-	return v.Gateway.Act(v.caller, "sign in", method, func() error {
+	s := &session{id: rand.Text(), token: rand.Text(), user: proof.User, person: person, stamp: proof.Standing.Stamp, began: time.Now(), lastUsed: time.Now()}
+	s.method, s.factor = proof.Method, proof.Factor
+	action, held := "sign in", v.owesFactor(s, proof.Standing)
+	if held {
+		action = "begin sign-in"
+	}
+	v.caller.User = proof.User
+	return v.Gateway.Act(v.caller, action, proof.Method, func() error {
 		v.sessions.byID.Remove(v.Cookie(sessionCookie))
-		s := &session{id: rand.Text(), token: rand.Text(), user: user, person: person, stamp: standing.Stamp, began: time.Now(), lastUsed: time.Now()}
 		v.sessions.byID.Add(s.id, s)
 		v.SetCookie(sessionCookie, s.id, 0)
-		v.GoBack(next)
+		if held {
+			v.askForFactor(next)
+		} else {
+			v.GoBack(next)
+		}
 		return nil
 	})
 }
@@ -78,6 +99,10 @@ func (v *Visit) resumeSession() error {
 	defer s.mu.Unlock()
 	if standing.Disabled || standing.Stamp != s.stamp || time.Since(s.lastUsed) > v.sessions.idle || time.Since(s.began) > longestSession {
 		v.sessions.byID.Remove(s.id)
+		return nil
+	}
+	if v.owesFactor(s, standing) {
+		v.hold(s)
 		return nil
 	}
 	s.lastUsed = time.Now()

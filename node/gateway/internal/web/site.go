@@ -2,6 +2,7 @@
 // the static files, and the WebDAV calls. The pages lie beside it, by who uses them:
 //
 //	publicpages   anyone
+//	accountpages  people looking after their own sign-in
 //	userpages     teachers and students
 //	studentpages  students alone
 //	adminpages    administrators

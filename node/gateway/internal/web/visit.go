@@ -29,6 +29,7 @@ type Visit struct {
 	caller   server.Caller
 	language *language
 	session  *session // nil unless signed in
+	held     *session // in its place, while it waits for a second factor
 	isAdmin  bool
 
 	templates *templates // of the route's group
@@ -100,6 +101,10 @@ func (v *Visit) checkOrigin(who Audience) error {
 func (v *Visit) askToSignIn() {
 	if v.Request.Method != http.MethodGet {
 		v.fail(dav.Refuse(http.StatusUnauthorized, "The session has ended; nothing was changed."))
+		return
+	}
+	if v.held != nil {
+		v.askForFactor(v.Request.URL.RequestURI())
 		return
 	}
 	v.Redirect("/web/sign-in", url.Values{"next": {v.Request.URL.RequestURI()}})

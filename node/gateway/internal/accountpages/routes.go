@@ -1,0 +1,20 @@
+// Package accountpages is the pages on which people look after their own sign-in.
+//
+// They may not touch a record, another user's account, or the administrators' client.
+package accountpages
+
+import (
+	"embed"
+
+	"kaban/node/gateway/internal/web"
+)
+
+//go:embed templates
+var templates embed.FS
+
+// Group returns the pages for one site.
+func Group() web.Group {
+	return web.Group{Templates: templates, Routes: []web.Route{
+		{Pattern: "GET /web/account", For: web.Users, Page: account},
+	}}
+}
