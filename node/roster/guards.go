@@ -126,12 +126,15 @@ func (p *draft) noteDuplicates(known graph.Roster) {
 	})
 	each(p.Changes, func(id string, student bool, spellings []string) {
 		var like []say.Text
+		kept := "KNOWN-ID"
 		for _, text := range spellings {
 			for _, other := range holders[key{student, text}] {
 				if len(like) == mostNamed {
 					break
 				} else if !slices.Contains(like, p.person(other)) {
-					like = append(like, p.person(other))
+					if like, kept = append(like, p.person(other)), other; len(like) > 1 {
+						kept = "KNOWN-ID"
+					}
 				}
 			}
 		}
@@ -141,7 +144,7 @@ func (p *draft) noteDuplicates(known graph.Roster) {
 		text := say.Both("%s is new, and may be a duplicate: the name or its kana is that of %s. If they are one person, use the known id.",
 			"新しく追加する%sは、登録済みの%sと氏名かふりがなが同じで、二重登録かもしれません。同じ人なら、登録済みのIDを使ってください。", p.person(id), say.Join(like))
 		if student {
-			text = say.Both("%s Afterwards, `kaban roster merge` joins the two.", "%s反映したあとでも、`kaban roster merge` で1人にまとめられます。", text)
+			text = say.Both("%s Afterwards, `kaban roster merge %s %s` joins the two.", "%s反映したあとでも、`kaban roster merge %s %s` で1人にまとめられます。", text, id, kept)
 		}
 		p.note(text)
 	})

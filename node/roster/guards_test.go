@@ -51,7 +51,7 @@ func TestALikelyDuplicateIsNoted(t *testing.T) {
 	plan := twoSchools(t).imports(files{
 		"students.csv": "id,name,kana\nhanna,青空一花,\nj2,海埜 次郎,ウミノ ジロウ\nnew,青空 二葉,あおぞら ふたば\n", "teachers.csv": "id,name\nsato2,佐藤　架空\n",
 	}.folder(t), false)
-	if expectNotes(t, plan, "that of 青空 一花 (hana)", "that of 海野 二郎 (jiro)", "that of 佐藤 架空 (sato)"); len(plan.Notes) != 3 {
+	if expectNotes(t, plan, "that of 青空 一花 (hana)", "`kaban roster merge hanna hana`", "that of 海野 二郎 (jiro)", "that of 佐藤 架空 (sato)"); len(plan.Notes) != 3 {
 		t.Error(plan.Notes)
 	}
 }
