@@ -57,7 +57,8 @@ func Sentences(changes []Change, roster graph.Roster, language string, inFull bo
 		who, whose := say.Named(names[t.user], t.user), someOf(students[t], inFull)
 		what := say.Both("%s of %s", "%[2]sの%[1]s", t.folders, whose)
 		if t.user == "" {
-			who, whose, what = whose, say.Both("themselves", "自分"), say.Both("%s of their own", "自分の%s", t.folders)
+			who, whose = whose, say.Both("themselves", "自分")
+			what = say.Text{English: strings.ReplaceAll(t.folders.English, "the ", "their own "), Japanese: "自分の" + t.folders.Japanese}
 		}
 		texts := t.sentences(who, what)
 		if t.beyond != "" {

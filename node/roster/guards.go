@@ -63,8 +63,8 @@ func (in Installation) guardIDs(p *draft, input Input, after graph.Roster) error
 	if report.Err() == nil {
 		return nil
 	}
-	return say.Error("%v\nNothing was changed. Give each an id of its own; or, if it is the same one after all, pass --reassign.",
-		"%v\n何も変更していません。別のIDを付けてください。同じ人・学級・学校で間違いなければ、「IDの付け替えを認める」（--reassign）を指定してください。", report.Err())
+	return say.Error("%v\nGive each an id of its own; or, if it is the same one after all, reassign it (--reassign).",
+		"%v\n別のIDを付けてください。同じ人・学級・学校で間違いなければ、「IDの付け替えを認める」（--reassign）を指定してください。", report.Err())
 }
 
 // isPlaceholder is true of a name that only repeats the id, and so names nobody yet.
