@@ -36,6 +36,16 @@ func TestAReusedIDIsRefusedUnlessReassigned(t *testing.T) {
 	s.refuses(oneRoster("delta", files{"users": "sato,active,true,別人,新井,\n"}).folder(t), "is given to 新井 別人")
 }
 
+func TestAClassListPassesTheSameGuards(t *testing.T) {
+	s := twoSchools(t)
+	s.School, s.Year = "ume", 2020
+	s.refuses(oneFile(t, "名簿.csv", "学籍番号,学年,組,氏名,ふりがな\nhana,1,1,青空 二葉,\n"), "is given to 青空 二葉")
+	s.School = "sakura"
+	plan := s.imports(oneFile(t, "名簿.csv", "学籍番号,学年,組,氏名,ふりがな\nyui,1,1,森 結,もり ゆい\nhana,2,1,青空 一歌,あおぞら いちか\n"), false)
+	expectNotes(t, plan, "森 結 (yui) is taken to be 林 結")
+	s.has("yui", "belong c1"+nextYear, "belong u6"+lastYear)
+}
+
 func TestAnOrdinaryChangeOfNamePasses(t *testing.T) {
 	s := twoSchools(t)
 	plan := s.imports(files{
