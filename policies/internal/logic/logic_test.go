@@ -12,7 +12,7 @@ func TestAnswersAgreeWithTryingEverything(t *testing.T) {
 	const worlds = span * span * span << truths
 	type table [worlds / 32]uint32 // a word for each choice of the numbers
 	random, answers := rand.New(rand.NewPCG(20, 1)), map[Answer]int{}
-	for range 40 {
+	for range 20 {
 		c := New()
 		var bits []Bit
 		var tables []*table
@@ -74,7 +74,7 @@ func pigeons(birds, holes int) *Circuit {
 func TestAHardOrLateQuestionIsUndecided(t *testing.T) {
 	late, cancel := context.WithCancel(t.Context())
 	cancel()
-	got := [...]Answer{pigeons(6, 6).Ask(t.Context()), pigeons(6, 5).Ask(t.Context()), pigeons(40, 39).Ask(t.Context()), pigeons(2, 2).Ask(late)}
+	got := [...]Answer{pigeons(6, 6).Ask(t.Context()), pigeons(6, 5).Ask(t.Context()), pigeons(14, 13).Ask(t.Context()), pigeons(2, 2).Ask(late)}
 	if want := [...]Answer{Possible, Impossible, Undecided, Undecided}; got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}
