@@ -3,7 +3,10 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"text/tabwriter"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -70,7 +73,7 @@ func (d policyDiff) print(cmd *cobra.Command, w io.Writer) {
 				fmt.Fprintln(columns, " ", worded(cmd, "and %d more lines, which `kaban policy diff --all` shows", "ほか%d行（kaban policy diff --all ですべて表示します）", len(lines)-i))
 				break
 			}
-			fmt.Fprintln(columns, " ", line)
+			fmt.Fprintln(columns, " ", unpadded(line))
 		}
 	}
 	section(worded(cmd, "What changes on %v:", "%v の時点で変わること：", d.day), review.Sentences(d.changes, d.roster, string(languageOf(cmd)), all))
@@ -78,6 +81,16 @@ func (d policyDiff) print(cmd *cobra.Command, w io.Writer) {
 		section("\nBy file and action (* is any new file):", review.Summarize(d.changes))
 	}
 	_ = columns.Flush() // as with any terminal output
+}
+
+// unpadded takes a long cell, and those after it, out of their columns, which it would widen for every line.
+func unpadded(line string) string {
+	const widest = 60
+	cells := strings.Split(line, "\t")
+	if i := slices.IndexFunc(cells, func(cell string) bool { return utf8.RuneCountInString(cell) > widest }); i >= 0 {
+		cells = append(cells[:i:i], strings.Join(cells[i:], "  "))
+	}
+	return strings.Join(cells, "\t")
 }
 
 func printLines(w io.Writer, lines []string) {

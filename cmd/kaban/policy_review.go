@@ -177,7 +177,7 @@ func reportReaders(cmd *cobra.Command, q question) error {
 			fmt.Fprintln(w, "USER\tGETS\tRULE\tGROUND")
 		}
 		for _, reader := range readers {
-			fmt.Fprintf(w, "%s\t%v\t%s\t%s\n", reader.User, reader.Access, reader.Rule, reader.Summary)
+			fmt.Fprintln(w, unpadded(fmt.Sprintf("%s\t%v\t%s\t%s", reader.User, reader.Access, reader.Rule, reader.Summary)))
 		}
 		fmt.Fprintln(w)
 		printHolders(w, review.Beside(q.File.Path), others)

@@ -182,11 +182,12 @@ func offerIn(text string) (offer enforce.Offer, err error) {
 
 func (w *World) runCase(c testCase) (failure string, err error) {
 	w, err = w.Supposing(c.student, c.Code("workflow"), c.Code("fired"), c.day)
-	if errors.Is(err, errRefused) {
+	switch {
+	case errors.Is(err, errRefused):
 		return fmt.Sprintf("the state of the case cannot be reached: %v", err), nil
-	} else if err != nil && c.Text("fired") != "" {
+	case err != nil && c.Text("fired") != "":
 		return "", c.Wrong("fired", err)
-	} else if err != nil {
+	case err != nil:
 		return "", c.Wrong("workflow", err)
 	}
 	judge := w.judge(c.user, c.student, w.paths(c.student)[c.user], c.day)

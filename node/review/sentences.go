@@ -173,7 +173,7 @@ func placeOf(file FileChange) say.Text {
 	case file.Root != "":
 		return say.Both("<%s> documents in %s", "%[2]sにある<%[1]s>の文書", file.Root, placeOf(FileChange{Path: strings.TrimSuffix(file.Path, ".xml")}))
 	case file.Role != "":
-		return say.Both("the files %s that name them as %s", "%s のうち本人を %s とするファイル", file.Path, file.Role)
+		return say.Both("the files %s (where they are the %s)", "ファイル %s（本人が %s のもの）", file.Path, file.Role)
 	case !file.isStandIn() || isShelfStandIn(file.Path):
 		return shelfText(file.Path)
 	case folder == "Personal/health" && isFolder:

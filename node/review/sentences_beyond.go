@@ -87,7 +87,7 @@ func rightsText(rights []Right) say.Text {
 	groups := make([]say.Text, len(states))
 	for i, state := range states {
 		if groups[i] = listOf(deeds[state], "・"); state.Workflow != "" {
-			groups[i] = say.Both("%s in %s", "%[2]sでの%[1]s", groups[i], state.text())
+			groups[i] = say.Both("in %[2]s, %[1]s", "%[2]sでの%[1]s", groups[i], state.text())
 		}
 	}
 	return joined(groups, "; ", "、")
@@ -98,13 +98,13 @@ func (r Right) deed() say.Text {
 	case r.Action == enforce.Audit:
 		return say.Both("see who has opened the records", "閲覧履歴の確認")
 	case r.Action == enforce.Watch:
-		return say.Both("watch", "状況の確認")
+		return say.Both("watch its progress", "状況の確認")
 	case r.Action == enforce.Read:
 		return say.Both("read %s", "%sの閲覧", placeOf(FileChange{Path: r.Path, Named: true}))
 	case r.Locked:
-		return say.Both("fire %s while a record is being edited", "記録の編集中の%sの実行", transition)
+		return say.Both("take the step %s while a record is being edited", "記録の編集中の%sの実行", transition)
 	default:
-		return say.Both("fire %s", "%sの実行", transition)
+		return say.Both("take the step %s", "%sの実行", transition)
 	}
 }
 

@@ -84,11 +84,12 @@ func briefly(rights []Right) (list string) {
 		if right.Locked {
 			list += " while locked"
 		}
-		if i+1 == len(rights) {
+		switch {
+		case i+1 == len(rights):
 			list += right.State.briefly()
-		} else if rights[i+1].State != right.State {
+		case rights[i+1].State != right.State:
 			list += right.State.briefly() + "; "
-		} else {
+		default:
 			list += ", "
 		}
 	}
