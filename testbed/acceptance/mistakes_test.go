@@ -214,7 +214,7 @@ func TestAMergeSurvivesKills(t *testing.T) {
 
 func TestMistakesAreTakenBackOnThePages(t *testing.T) {
 	b := startMistakenBed(t)
-	b.run("account", "admin", "officer")
+	b.run("account", "promote", "officer")
 	b.viaGateway("wrong", "hana").Get(mathOfHana).Reads("65")
 	const page = "/web/admin/roster/mistakes"
 	v, previewID := b.visit("officer"), regexp.MustCompile(`name="preview" value="([^"]+)"`)
