@@ -267,8 +267,14 @@ func (h *Host) carryOut(p api.Preparation, known graph.Corrections) error {
 	if err := os.RemoveAll(string(h.titleOf(c.From))); err != nil || c.To == "" {
 		return err
 	}
-	if err := errors.Join(h.depart(c.From, departure{c.Serial - 1, c.To}), os.RemoveAll(h.departureOf(c.To)), h.markUntold(c.To)); err != nil {
+	if err := errors.Join(h.depart(c.From, departure{c.Serial - 1, c.To}), h.markUntold(c.To)); err != nil {
 		return err
+	}
+	// The note of another student who had the id stays: see isAhead.
+	if left := h.departure(c.To); left.to == "" || known.Since(left.corrected).Follow(graph.AStudent, c.To) == c.To {
+		if err := os.RemoveAll(h.departureOf(c.To)); err != nil {
+			return err
+		}
 	}
 	if davfs.IsVacant(to) { // the disk has lost it, and an empty one would look like a deletion
 		return nil

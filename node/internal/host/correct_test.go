@@ -199,6 +199,25 @@ func TestACorrectionCanBeRepeatedForARestoredGateway(t *testing.T) {
 	}
 }
 
+func TestSwappedIDsAreNotServedByAGraphFromBefore(t *testing.T) {
+	b := newBench(t, "a", "b")
+	for i, ids := range [][2]string{{"a", "x"}, {"b", "a"}, {"x", "b"}} {
+		c := graph.Correction{Serial: int64(i + 1), Of: graph.AStudent, From: ids[0], To: ids[1]}
+		b.state.Open = true
+		b.must(b.prepare(c))
+		b.state = api.CorrectionState{Corrections: append(b.state.Corrections, c)}
+		b.must(b.Settle(t.Context(), c.From))
+	}
+	b.expect("a", "b")
+	b.expect("b", "a")
+	b.state.Corrections = nil
+	for _, student := range []string{"a", "a", "b"} { // open, and then closed
+		if b.checkUsable(t.Context(), student) == nil {
+			t.Errorf("%s is served", student)
+		}
+	}
+}
+
 func TestAMergedLogThatIsGoneIsMissed(t *testing.T) {
 	b := newBench(t, "a", "b")
 	b.must(b.prepare(merging))

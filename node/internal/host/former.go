@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,9 +52,38 @@ func (h *Host) hasLeft(student string) bool {
 	return exists(h.departureOf(student)) && !h.corrections().Since(h.departure(student).corrected).Take(graph.AStudent, student)
 }
 
+// isAhead reports whether this disk has given an id away in a correction that the graph has forgotten,
+// as when the gateway is restored. A repository under it is then not that of the student whom the graph means.
+func (h *Host) isAhead(student string) bool {
+	return h.departure(student).to != "" && h.hasLeft(student)
+}
+
+func (h *Host) checkNotAhead(ctx context.Context, student string) error {
+	if !h.isAhead(student) {
+		return nil
+	}
+	err := h.learnCorrections(ctx)
+	if err == nil && !h.isAhead(student) {
+		return nil
+	}
+	return dav.Unavailable("This id has been corrected since the backup that the roster is from.", withRemedy(student, cmp.Or(err, errors.New("the repository is another student's"))))
+}
+
+// forgetIfAhead is for when the repository of the student whom the graph means is about to arrive.
+func (h *Host) forgetIfAhead(student string) error {
+	if !h.isAhead(student) {
+		return nil
+	}
+	return os.RemoveAll(h.departureOf(student))
+}
+
 // follow brings an open repository through the corrections. Hold the gate.
 func (h *Host) follow(s *slot, isNew bool) error {
 	all := h.corrections()
+	if s.repo.Corrected() > all.Last() && h.isAhead(s.student) {
+		_, err := h.closeHeld(s)
+		return errors.Join(ErrElsewhere, err)
+	}
 	if !isNew && all.Since(s.repo.Corrected()).Take(graph.AStudent, s.student) { // a copy that was out of reach at the time
 		closed, err := h.closeHeld(s)
 		if closed && err == nil {

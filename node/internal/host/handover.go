@@ -131,6 +131,9 @@ func (h *Host) Receive(ctx context.Context, student, move string, r io.Reader) (
 	if err := h.clear(student, state); err != nil {
 		return totals, err
 	}
+	if err := h.forgetIfAhead(student); err != nil {
+		return totals, err
+	}
 	return totals, home.Rename(arriving, dir)
 }
 

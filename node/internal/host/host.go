@@ -210,7 +210,7 @@ func (h *Host) checkPresentOrNew(ctx context.Context, student string) error {
 		return ErrElsewhere
 	}
 	if !davfs.IsVacant(h.dirOf(student)) {
-		return nil
+		return h.checkNotAhead(ctx, student)
 	}
 	ctx, cancel := context.WithTimeout(ctx, 12*time.Second) // for a slow graph; a silent one fails sooner
 	defer cancel()

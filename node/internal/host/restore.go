@@ -80,6 +80,9 @@ func (h *Host) endRestore(s *slot, state api.MoveState) error {
 		if err := h.config.Home.PutAside(s.student); err != nil {
 			return err
 		}
+		if err := h.forgetIfAhead(s.student); err != nil {
+			return err
+		}
 		if err := home.Rename(filepath.Join(stage, title.Move), h.dirOf(s.student)); err != nil {
 			return err
 		}
