@@ -106,6 +106,9 @@ func Load(documents []xacml.Source) (*xacml.Engine, error) {
 	return engine, nil
 }
 
+// IsALFA reports whether a source is one that ToXACML compiles.
+func IsALFA(source xacml.Source) bool { return !isAttachment(source.Name) && !isXML(source) }
+
 func isXML(source xacml.Source) bool {
 	if strings.EqualFold(path.Ext(source.Name), ".alfa") {
 		return false

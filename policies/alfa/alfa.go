@@ -27,12 +27,8 @@ func Compile(sources, library []xacml.Source) (documents []xacml.Source, err err
 // Trace is Compile for Kaban's own checks, which point at the ALFA that each element came from.
 func Trace(sources, library []xacml.Source) (documents []outline.Document, err error) {
 	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case *sourceError:
-			documents, err = nil, cause
-		default:
-			panic(cause)
+		if err = errorOf(recover()); err != nil {
+			documents = nil
 		}
 	}()
 	c := newCompiler()

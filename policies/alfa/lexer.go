@@ -29,6 +29,7 @@ type token struct {
 	kind    tokenKind
 	text    string // of a string, without its quotes and escapes
 	comment string // directly above it
+	gap     int    // the offset at which the token before it ends
 }
 
 func (t token) String() string {
@@ -54,8 +55,9 @@ type lexer struct{ position }
 func (l *lexer) rest() string { return l.file.text[l.offset:] }
 
 func (l *lexer) next() token {
+	gap := l.offset
 	comment := l.skipSpace()
-	t := token{position: l.position, comment: comment}
+	t := token{position: l.position, comment: comment, gap: gap}
 	rest := l.rest()
 	first, length := utf8.DecodeRuneInString(rest)
 	switch {

@@ -47,6 +47,7 @@ func (p *parser) element(s *scope, keyword token, name *token) *declaration {
 	for !p.accept("}") {
 		p.part(d, bodyKeywords[keyword.text], given)
 	}
+	d.keyword, d.end = keyword, p.token.gap
 	switch {
 	case d.kind == ruleKind && d.effect == "":
 		d.name.fail(`the rule lacks its effect: write "permit" or "deny"`)

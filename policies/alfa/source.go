@@ -47,6 +47,18 @@ type sourceError struct{ message string }
 
 func (e *sourceError) Error() string { return e.message }
 
+// errorOf takes what was recovered, and lets any other panic go on.
+func errorOf(recovered any) error {
+	switch cause := recovered.(type) {
+	case nil:
+		return nil
+	case *sourceError:
+		return cause
+	default:
+		panic(cause)
+	}
+}
+
 type position struct {
 	file   *file
 	offset int

@@ -63,6 +63,8 @@ type typeSyntax struct {
 }
 
 type body struct {
+	keyword     token
+	end         int // the offset after its closing brace
 	inside      *scope
 	set         bool
 	description string
