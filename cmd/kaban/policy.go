@@ -21,21 +21,6 @@ func policyCommand() *cobra.Command {
 		explainCommand(), whoCommand(), diffCommand(), addLanguage(publishCommand()), policyHistoryCommand(), showCommand(), rollbackCommand())
 }
 
-func defaultCommand() *cobra.Command {
-	var out string
-	cmd := &cobra.Command{
-		Use: "default", Short: "Print the default policy, to start from", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if out != "" {
-				return os.CopyFS(out, policies.DefaultFiles())
-			}
-			return printPolicy(cmd, policies.Default())
-		},
-	}
-	cmd.Flags().StringVar(&out, "out", "", "write it into this folder, with its nets and tests")
-	return cmd
-}
-
 func printSources(cmd *cobra.Command, sources []xacml.Source) error {
 	for _, source := range sources {
 		if _, err := cmd.OutOrStdout().Write(source.Text); err != nil {

@@ -35,6 +35,7 @@ type (
 // Client calls an installation's gateway as its administrator.
 type Client struct {
 	dir     string
+	name    string // of the administrator
 	trust   home.Trust
 	peers   *peer.Client
 	gateway peer.Target
@@ -65,7 +66,7 @@ func ConnectAs(dir, gateway, name string) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{dir, trust, peer.NewClient(credentials, nil), peer.Target{Role: peer.Gateway, Address: gateway}}, nil
+	return &Client{dir, name, trust, peer.NewClient(credentials, nil), peer.Target{Role: peer.Gateway, Address: gateway}}, nil
 }
 
 // loginName is what the audit log calls this administrator. It is their own word for it.

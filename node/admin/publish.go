@@ -76,7 +76,7 @@ func (c *Client) Publish(ctx context.Context, draft *Draft) (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-	signed, err := bundle.Sign(bundle.Contents{Version: version, Published: time.Now().UTC(), Sources: draft.Sources, Documents: draft.documents}, key)
+	signed, err := bundle.Sign(bundle.Contents{Version: version, Published: time.Now().UTC(), By: c.name, Sources: draft.Sources, Documents: draft.documents}, key)
 	if err != nil {
 		return 0, err
 	}

@@ -48,9 +48,14 @@ func (w *World) Roles(day calendar.Date, l roles.Language) (table roles.Table, n
 	return withoutUnheld(table, s.rights, l), notes, nil
 }
 
+// withoutUnheld also leaves out a right to the health folder that is only ever held as part of Personal.
 func withoutUnheld(table roles.Table, rights []roles.Right, l roles.Language) roles.Table {
 	for i, right := range slices.Backward(rights) {
-		if slices.ContainsFunc(table.Roles, func(role roles.Role) bool { return role.Has[i] }) {
+		wider := right
+		wider.Type = "Personal"
+		if slices.ContainsFunc(table.Roles, func(role roles.Role) bool {
+			return role.Has[i] && (right.Type != roles.Health || !role.Has[slices.Index(rights, wider)])
+		}) {
 			table.Permissions = slices.Insert(table.Permissions, 0, right.Name(l))
 			continue
 		}

@@ -71,7 +71,7 @@ func generated(table roles.Table, oldNew ...string) (*xacml.Engine, string) {
 }
 
 func sampleFiles() (files []davfs.Listed) {
-	for _, folder := range []string{"Personal", "ePortfolio", "Record/2020/math", "Record/2019/math", "Record/2019/art", "Record/2018/math", "Record/2016/art", "Record/2015/math"} {
+	for _, folder := range []string{"Personal", "Personal/health", "ePortfolio", "Record/2020/math", "Record/2019/math", "Record/2019/art", "Record/2018/math", "Record/2016/art", "Record/2015/math"} {
 		files = append(files, davfs.Listed{Path: folder + "/a.txt", Modified: tokyo.Start(today)})
 	}
 	return files
@@ -95,10 +95,11 @@ func TestRolesOfTheDefaultPolicy(t *testing.T) {
 	table, rights, notes := derive(defaultWith())
 	teach := "read " + thisYear + " masked; read " + thisYear + "; write " + thisYear + "; delete " + thisYear + "; read Record (own subject, last 3 years) masked"
 	portfolio := "read ePortfolio masked; read ePortfolio; write ePortfolio; delete ePortfolio"
+	health := "read Personal/health masked; read Personal/health; write Personal/health; delete Personal/health"
 	if want := (map[string]string{
-		"belong": "read Personal masked; read Personal; write Personal; delete Personal; " + portfolio,
+		"belong": "read Personal masked; read Personal; write Personal; delete Personal; " + health + "; " + portfolio,
 		"teach":  teach, "North: teach post=trainee": teach, "manage": "read ePortfolio masked",
-		"North: staff post=nurse": "", "North: staff post=nurse;post=trainee": "", "owner": portfolio + "; share ePortfolio; audit ePortfolio",
+		"North: staff post=nurse": health, "North: staff post=nurse;post=trainee": health, "owner": portfolio + "; share ePortfolio; audit ePortfolio",
 	}); fmt.Sprint(rights) != fmt.Sprint(want) || notes != "" {
 		t.Errorf("%q\n%s", rights, notes)
 	}
@@ -111,11 +112,10 @@ func TestRolesOfTheDefaultPolicy(t *testing.T) {
 	}
 }
 
-// A table of roles cannot say that nurses keep one folder, so they lose it.
 func TestPolicyFromDerivedRolesGivesNobodyMore(t *testing.T) {
 	for rules, losers := range map[string]string{
-		"": "[both former nurse]",
-		`rule { target clause post == "trainee" and actionId == "write" deny }`:                               "[both former nurse]",
+		"": "[former]",
+		`rule { target clause post == "trainee" and actionId == "write" deny }`:                               "[former]",
 		`rule { target clause post == "nurse" and resourceType == "Personal" and actionId == "read" permit }`: "[both former nurse stranger]",
 	} {
 		live := withRules(rules)
@@ -161,7 +161,14 @@ func TestTableOfRightsHoldsInARepository(t *testing.T) {
 			judge, subject := w.judge(user, "pupil", w.paths("pupil")[user], today), map[string]string{"trainee": "math", "math": "math", "former": "math"}[user]
 			for i, right := range all {
 				// The whole file, which is the next right, includes its masked view.
-				want := slices.ContainsFunc(rows, func(r int) bool { return table.Roles[r].Has[i] || right.Masked && table.Roles[r].Has[i+1] })
+				given := func(i int) bool {
+					return slices.ContainsFunc(rows, func(r int) bool { return table.Roles[r].Has[i] || right.Masked && table.Roles[r].Has[i+1] })
+				}
+				want := given(i)
+				if wider := right; right.Type == roles.Health {
+					wider.Type = "Personal"
+					want = want || given(slices.Index(all, wider))
+				}
 				if want = want && (!right.OwnSubject || subject != ""); s.holds(judge, right, subject) != want {
 					t.Fatalf("seed %d: %s and %s: want %v", seed, user, right.Name(roles.English), want)
 				}

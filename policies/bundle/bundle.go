@@ -28,6 +28,8 @@ const maxSize = 32 << 20
 type Contents struct {
 	Version   uint64    `json:"version"`
 	Published time.Time `json:"published"`
+	// By is the administrator who published it. Older bundles do not say.
+	By string `json:"by,omitempty"`
 	// Sources are the files as written; Documents, the XACML that nodes evaluate.
 	Sources   []xacml.Source `json:"sources"`
 	Documents []xacml.Source `json:"documents"`

@@ -25,7 +25,7 @@ func (p *Policy) addAttachments(sources []xacml.Source) error {
 				return err
 			}
 			p.Workflows = append(p.Workflows, describeNet(it, net))
-		case strings.HasSuffix(name, parts.Suffix):
+		case strings.HasSuffix(name, parts.Suffix), strings.HasSuffix(name, parts.PlaceSuffix):
 			p.Schemas = append(p.Schemas, describeSchema(it))
 		}
 	}
@@ -44,6 +44,7 @@ func describeNet(it *Item, net *nets.Net) *Item {
 		note say.Text
 	}{
 		{net.AsksSchool, text("Whoever begins it names the other school.", "始める人が、相手の学校を指定します。")},
+		{net.AsksAnother, text("It cannot be one that the student attends.", "生徒が今在籍している学校は指定できません。")},
 		{net.Shared, text("A student has one at a time, which all users share.", "生徒一人につき同時に一つだけで、全員が同じものを進めます。")},
 		{net.KeepsMarking, text("Its last state goes on counting until it is taken back.", "最後の状態は、取り消されるまで有効です。")},
 	} {
@@ -59,17 +60,14 @@ func describeStep(net *nets.Net, event nets.Event) say.Text {
 	if i := slices.IndexFunc(net.Objects, func(o nets.Level) bool { return strings.HasPrefix(event.Name, o.Name+".") }); i >= 0 {
 		level = net.Objects[i]
 	}
-	places := func(arcs []nets.Arc) say.Text {
-		if len(arcs) == 0 {
-			return text("nothing", "（なし）")
+	step := say.Both("%s leads from %s to %s.", "%s：%sから%sへ進みます。", labelOf(event.Named), placesOf(level, event.From), placesOf(level, event.To))
+	for _, object := range net.Objects {
+		for _, inner := range object.Transitions {
+			if slices.Contains(event.With, object.Name+"."+inner.Name) {
+				step = say.Both("%s The state of %s becomes %s.", "%s%sは%sになります。", step, labelOf(object.Named), placesOf(object, inner.To))
+			}
 		}
-		labels := make([]say.Text, len(arcs))
-		for i, arc := range arcs {
-			labels[i], _ = placeIn(level, strings.TrimPrefix(arc.Place, level.Name+"."))
-		}
-		return join(labels, " and ", "と")
 	}
-	step := say.Both("%s leads from %s to %s.", "%s：%sから%sへ進みます。", labelOf(event.Named), places(event.From), places(event.To))
 	if event.After > 0 {
 		step = say.Both("%s It happens by itself after %s.", "%s%sたつと自動で行われます。", step, duration(event.After))
 	}
@@ -77,6 +75,17 @@ func describeStep(net *nets.Net, event nets.Event) say.Text {
 		step = say.Both("%s It needs a reason.", "%s理由の記入が必要です。", step)
 	}
 	return step
+}
+
+func placesOf(level nets.Level, arcs []nets.Arc) say.Text {
+	if len(arcs) == 0 {
+		return text("nothing", "（なし）")
+	}
+	labels := make([]say.Text, len(arcs))
+	for i, arc := range arcs {
+		labels[i], _ = placeIn(level, strings.TrimPrefix(arc.Place, level.Name+"."))
+	}
+	return join(labels, " and ", "と")
 }
 
 func duration(d time.Duration) say.Text {
@@ -104,6 +113,11 @@ func describeSchema(it *Item) *Item {
 		places = []string{string(top["Place"])}
 	}
 	it.Kind, it.Name, it.meaning = Schema, it.File, compact.String()
+	if strings.HasSuffix(strings.ToLower(it.File), parts.PlaceSuffix) {
+		it.Sentence = say.Both("Every file at %s must be an XML document whose root element is %s, so that the rules on its parts always apply.",
+			"「%s」のファイルは、すべて最上位の要素が %s のXML文書でなければなりません。文書の部分についての規則が必ず使われます。", strings.Join(places, ", "), string(top["Root"]))
+		return it
+	}
 	it.Sentence = say.Both("The JSON documents at %s must fit this schema, which also says who may read and write each field.",
 		"「%s」のJSON文書は、この様式に従う必要があります。項目ごとに誰が閲覧・編集できるかも、この様式で決まります。", strings.Join(places, ", "))
 	return it

@@ -50,22 +50,27 @@ func compare(before, after []*Item, inOrder bool) (differences []Difference) {
 		if inOrder && i > 0 {
 			d.Follows = after[i-1].Name
 		}
-		var inside []*Item
+		was, is := []*Item(nil), writtenIn(it)
 		if earlier[i] >= 0 {
 			kept[earlier[i]], d.Before = true, before[earlier[i]]
-			d.Change, inside = changeOf(d.Before, it, inOrder && !stayed[i]), d.Before.Items
+			d.Change, was, is = changeOf(d.Before, it, inOrder && !stayed[i]), d.Before.Items, it.Items
 		}
 		if d.Change != "" {
 			differences = append(differences, d)
 		}
-		differences = append(differences, compare(inside, it.Items, it.inOrder)...)
+		differences = append(differences, compare(was, is, it.inOrder)...)
 	}
 	for i, it := range before {
 		if !kept[i] {
-			differences = append(append(differences, Difference{Change: Removed, Before: it}), compare(it.Items, nil, false)...)
+			differences = append(append(differences, Difference{Change: Removed, Before: it}), compare(writtenIn(it), nil, false)...)
 		}
 	}
 	return differences
+}
+
+// writtenIn returns what comes and goes with a group. The groups that it only names do not.
+func writtenIn(group *Item) []*Item {
+	return slices.DeleteFunc(slices.Clone(group.Items), func(it *Item) bool { return it.Kind == Reference })
 }
 
 func changeOf(before, after *Item, moved bool) Change {

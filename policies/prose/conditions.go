@@ -90,9 +90,10 @@ func (w *wording) condition(t *term) say.Text {
 	}
 	switch t.form {
 	case and:
-		return join(w.inner(t.args, true), " and ", "、かつ")
+		return w.allOf(t.args)
 	case or:
-		return join(w.inner(t.args, false), ", or ", "か、")
+		each := w.inner(t.args, false)
+		return text("either "+strings.Join(say.Each(each, say.English), ", or "), strings.Join(say.Each(each, say.Japanese), "か、"))
 	case not:
 		if name, values := t.args[0].choice(); name != "" {
 			return say.Both("%s is not %s", "%sが%sでない", wordFor(name).noun, w.values(name, values))
@@ -104,6 +105,16 @@ func (w *wording) condition(t *term) say.Text {
 		return say.Both("the expression %s holds", "式 %s が成り立つ", w.operand(t))
 	}
 	return w.comparison(t)
+}
+
+func (w *wording) allOf(all []*term) say.Text {
+	clauses := w.inner(all, true)
+	for i := range len(clauses) - 1 {
+		if stem, is := strings.CutSuffix(clauses[i].Japanese, "である"); is {
+			clauses[i].Japanese = stem + "で"
+		}
+	}
+	return join(clauses, " and ", "、かつ")
 }
 
 // inner words the terms of a junction, with brackets around those that are junctions themselves.

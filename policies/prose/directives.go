@@ -42,15 +42,15 @@ func (w *wording) mask(obligation *xmltree.Node, r *reader) say.Text {
 	}
 	switch hidden, shown := tags["urn:kaban:attribute:hideTag"], tags["urn:kaban:attribute:showTag"]; {
 	case len(tags) == 0:
-		return text("They get it masked: every marked part is hidden.", "閲覧はマスク付きで、印を付けた部分はすべて伏せられます。")
+		return text("They get it masked: every marked part is hidden.", "一部非表示での閲覧です。書いた人が指定した部分は、すべて隠されます。")
 	case len(tags) == 1 && hidden != nil:
 		return say.Both("They get it masked: the parts tagged %s are hidden, and so are marked parts with no tag.",
-			"閲覧はマスク付きで、タグが%sの部分と、タグのない印の部分が伏せられます。", join(hidden, " or ", "または"))
+			"一部非表示での閲覧です。書いた人が指定した部分のうち、タグが%sのものと、タグのないものが隠されます。", join(hidden, " or ", "または"))
 	case len(tags) == 1 && shown != nil:
 		return say.Both("They get it masked: every marked part is hidden, but for those tagged %s.",
-			"閲覧はマスク付きで、印を付けた部分は、タグが%sのものを除いて伏せられます。", join(shown, " or ", "または"))
+			"一部非表示での閲覧です。書いた人が指定した部分は、タグが%sのものを除いて隠されます。", join(shown, " or ", "または"))
 	default:
-		return text("Kaban cannot carry out this mask, so what is allowed here is refused.", "Kabanはこのマスクの指定を実行できないため、ここで許可されるものも拒否されます。")
+		return text("Kaban cannot carry out this mask, so what is allowed here is refused.", "Kabanはこの非表示の指定を実行できないため、ここで許可されるものも拒否されます。")
 	}
 }
 

@@ -110,7 +110,7 @@ func (o *outliner) group(n *xmltree.Node, inherited []*term) *Item {
 		case child.Name == "Policy" || child.Name == "PolicySet":
 			it.Items = append(it.Items, o.group(child, inherited))
 		case isItem(child):
-			it.Items = append(it.Items, o.reference(child))
+			it.Items = append(it.Items, o.reference(child, it.File))
 		}
 	}
 	return it
@@ -141,9 +141,9 @@ func withInherited(own, inherited []*term) []*term {
 	return own
 }
 
-func (o *outliner) reference(n *xmltree.Node) *Item {
+func (o *outliner) reference(n *xmltree.Node, file string) *Item {
 	name := strings.TrimPrefix(strings.TrimSpace(n.Text()), alfaPrefix)
-	it := &Item{Kind: Reference, Name: name, File: baseName(o.file), meaning: meaningOf(n)}
+	it := &Item{Kind: Reference, Name: name, File: file, meaning: meaningOf(n)}
 	it.Sentence = say.Both("The rules of “%s” apply here.", "ここで「%s」の規則を使います。", name)
 	if o.excerpts == nil { // it may ask for a version
 		it.Source = sourceOf(n)

@@ -12,6 +12,7 @@ import (
 type Kind string
 
 // The kinds. A Group is a policy or a policy set, and a Reference names a Group that stands by itself.
+// A Schema is a JSON Schema, or a place that is bound to one kind of XML document.
 const (
 	Rule      Kind = "rule"
 	Group     Kind = "policy"

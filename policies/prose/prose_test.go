@@ -60,15 +60,20 @@ func TestDefaultPolicyIsAllInWords(t *testing.T) {
 	for name, want := range map[string]say.Text{
 		"homeroom": text("The student's current homeroom teacher may read, write and delete the personal details and ePortfolio.",
 			"現在の担任は、個人情報、eポートフォリオの閲覧・編集・削除ができます。"),
-		"subjectEarlierYears": text("A current subject teacher of the student may read the subject records, if all of these hold:\n"+
-			"- the record is of the subject that they teach\n- the record is of the 3 years before this school year\nThey get it masked: every marked part is hidden.",
-			"次のすべてに当てはまる場合、現在の教科担当は、成績・指導記録の閲覧ができます。\n- 担当教科の記録である\n- 今年度より前の3年度分の記録である\n閲覧はマスク付きで、印を付けた部分はすべて伏せられます。"),
+		"transferRead": text("In the workflow “Transfer”, a current admissions officer of the other school may read the subject records, if all of these hold:\n"+
+			"- the state of “Records” is “Disclosed”\n- the workflow began less than 90 days ago\n"+
+			"- the record is of the school year in which the workflow began or of the 2 years before it\nThey get it masked: every marked part is hidden.",
+			"手続き「転校」で、次のすべてに当てはまる場合、相手の学校の現在の入試担当は、成績・指導記録の閲覧ができます。\n- 「学習記録」が「開示中」になっている\n"+
+				"- 手続きを始めてから90日たっていない\n- 手続きを始めた年度か、その前の2年度分の記録である\n一部非表示での閲覧です。書いた人が指定した部分は、すべて隠されます。"),
 		"transferRelease": text("In the workflow “Transfer”, the student's current homeroom teacher may see the workflow's progress, and take the step “Release the records” or “Withdraw”.",
 			"手続き「転校」で、現在の担任は、進み具合の確認と、「記録を引き渡す」「取り下げる」の操作ができます。"),
 	} {
 		if got := text(said[name].in(say.English), said[name].in(say.Japanese)); got != want {
 			t.Errorf("%s:\n%s\n%s", name, got.English, got.Japanese)
 		}
+	}
+	if step := said["emergency"].Points[2].English; step != "“Time runs out” leads from “Under way” to “Over”. The state of “Health records” becomes “Sealed”. It happens by itself after 2 hours." {
+		t.Error(step)
 	}
 	if source := said["homeroom"].Source; !strings.HasPrefix(source, "// The homeroom teacher") || !strings.HasSuffix(source, "    permit\n}") {
 		t.Errorf("the source is\n%s", source)
@@ -152,6 +157,16 @@ func TestVariablesThatDoubleAreNotFollowedForEver(t *testing.T) {
 		`<Rule RuleId="r" Effect="Permit"><Condition><VariableReference VariableId="v30"/></Condition></Rule></Policy>`)}).Groups[0]
 	if rule := group.Items[0]; !rule.Quotes || !strings.Contains(rule.Sentence.English, "$v29") || !strings.Contains(group.Source, `VariableId="v29"`) {
 		t.Errorf("%.300s", rule.Sentence)
+	}
+}
+
+func TestSchemasAndPlacesAreListed(t *testing.T) {
+	p := wordsFor(inALFA(`rule { target clause element == "/card" permit }`),
+		xacml.Source{Name: "a.schema.json", Text: []byte(`{"Place": ["Personal/a/", "Personal/b/"], "Permission": {"read": ["belong"]}}`)},
+		xacml.Source{Name: `dir\b.place.json`, Text: []byte(`{"Place": "Personal/health/", "Root": "card"}`)})
+	if len(p.Schemas) != 2 || !strings.Contains(p.Schemas[0].Sentence.English, "at Personal/a/, Personal/b/ must fit") ||
+		p.Schemas[1].Name != "b.place.json" || !strings.Contains(p.Schemas[1].Sentence.English, `at Personal/health/ must be an XML document whose root element is "card"`) {
+		t.Errorf("%+v %+v", p.Schemas[0], p.Schemas[1:])
 	}
 }
 

@@ -94,7 +94,7 @@ func (w *wording) takeDeeds(all *terms, denies bool) (what say.Text, ofSome []sa
 	}
 	var verbs, worded []say.Text
 	for i, d := range deeds {
-		words, conditions := w.deed(d, object), join(w.inner(d.only, true), " and ", "、かつ")
+		words, conditions := w.deed(d, object), w.allOf(d.only)
 		twice := slices.ContainsFunc(slices.Concat(deeds[:i], deeds[i+1:]), func(other deed) bool { return other.action == d.action })
 		if len(d.only) > 0 && twice { // either will do, so neither is a condition that must hold
 			worded = append(worded, say.Both("%s (if %s)", "%s（%s場合）", words, conditions))
@@ -153,7 +153,7 @@ func takeObject(all *terms, either string) (say.Text, bool) {
 		top, _, _ := strings.Cut(folder, "/")
 		all.takeKeys(`resourceType == "` + top + `"`)
 		if folder == "Personal/health/" {
-			return text("the health records (Personal/health/)", "保健の記録（Personal/health/）"), true
+			return text("the health records (Personal/health/)", "健康記録（Personal/health/）"), true
 		}
 		return say.Both("the files in %s", "フォルダー「%s」のファイル", folder), true
 	}

@@ -93,13 +93,14 @@ func (w *wording) takeWho(all *terms) say.Text {
 	if !all.take(func(t *term) bool { people = w.peopleIn(t); return people != nil }) {
 		people = []person{{}}
 	}
-	for len(people) == 1 && all.take(func(t *term) bool {
-		trait, is := w.trait(t)
-		if is {
-			people[0].traits = append(people[0].traits, trait)
-		}
-		return is
-	}) {
+	if len(people) == 1 {
+		*all = slices.DeleteFunc(slices.Clone(*all), func(t *term) bool {
+			trait, is := w.trait(t)
+			if is {
+				people[0].traits = append(people[0].traits, trait)
+			}
+			return is
+		})
 	}
 	when, worded := takeWhen(all, people), make([]say.Text, len(people))
 	for i, p := range people {

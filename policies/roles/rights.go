@@ -10,9 +10,12 @@ import (
 // EarlierYears is how many school years before this one a right can be about.
 const EarlierYears = 3
 
+// Health is the Type of the rights that are about that folder alone. Those on Personal include them.
+const Health = "Personal/health"
+
 // Right is a permission that means something in a student's repository.
 type Right struct {
-	// Action and Type are values of actionId and resourceType.
+	// Action and Type are values of actionId and resourceType, or Type is Health.
 	Action, Type string
 	// Masked is reading at least the masked view.
 	Masked bool
@@ -23,7 +26,7 @@ type Right struct {
 // Rights returns them all. A permission that has the name of one stands for it.
 func Rights() (all []Right) {
 	for _, kind := range []Right{
-		{Type: "Personal"}, {Type: "ePortfolio"},
+		{Type: "Personal"}, {Type: Health}, {Type: "ePortfolio"},
 		{Type: "Record", OwnSubject: true}, {Type: "Record", OwnSubject: true, Earlier: true}, {Type: "Record"}, {Type: "Record", Earlier: true},
 	} {
 		masked := kind
@@ -76,6 +79,9 @@ func rightsNamed(permissions []string) (map[int]Right, error) {
 }
 
 func (r Right) test() test {
+	if r.Type == Health {
+		return test{target: fmt.Sprintf("clause actionId == %s and stringStartsWith(%s, resourceId)", quote(r.Action), quote(Health+"/"))}
+	}
 	t := test{target: fmt.Sprintf("clause actionId == %s and resourceType == %s", quote(r.Action), quote(r.Type))}
 	if r.Type != "Record" {
 		return t

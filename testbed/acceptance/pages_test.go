@@ -277,7 +277,7 @@ func sharing(b *bed) {
 func administratorsOnly(b *bed) {
 	nurse := b.visit("nurse")
 	expect := func(status int) {
-		for _, page := range []string{"nodes", "roster", "accounts", "access", "audit"} {
+		for _, page := range []string{"nodes", "roster", "accounts", "policy", "access", "audit"} {
 			nurse.get("/web/admin/" + page).Is(status)
 		}
 		nurse.post("/web/admin/accounts", "user", "hana2", "do", "enable").Is(status)

@@ -30,7 +30,7 @@ func TestBrowserWorkflows(t *testing.T) {
 				t.Errorf("the marked places are %q, want %q", got, want)
 			}
 			b.click("#records")
-			b.follow(b.say("個人情報", "Personal"), b.say("保健", "health"), "allergy.txt")
+			b.follow(b.say("個人情報", "Personal"), b.say("健康記録", "health"), "allergy.txt")
 			b.expect("65 / 100")
 			b.open("/web/workflows?student=hana")
 			b.click(".running button")

@@ -16,6 +16,7 @@ import (
 )
 
 const unboundedTransfer = `the policy has the old transfer rule: a release never ends, or opens records of later school years.
+` + "`kaban policy default --diff`" + ` shows all that the default policy of this version would change.
 If you use the default policy unchanged, run:
     %s
 If you have changes of your own, run this instead. Before the last command, copy transfer.net
@@ -27,14 +28,17 @@ func Warnings(policy *xacml.Engine, set *nets.Set) []api.PolicyWarning {
 	if !enforce.KnowsWorkflows(policy) || !slices.ContainsFunc(transfersIn(set), func(net *nets.Net) bool { return isUnbounded(policy, net) }) {
 		return nil
 	}
-	const writeDefault, then = "kaban policy default --out new-default", "\n    "
-	warning := api.PolicyWarning{
-		Kind:                 "unboundedTransfer",
-		Remedy:               []string{writeDefault, "kaban policy publish new-default"},
-		RemedyKeepingChanges: []string{writeDefault, "kaban policy show --out ours", "kaban policy publish ours"},
-	}
+	const then = "\n    "
+	warning := api.PolicyWarning{Kind: "unboundedTransfer"}
+	warning.Remedy, warning.RemedyKeepingChanges = Remedies()
 	warning.Message = fmt.Sprintf(unboundedTransfer, strings.Join(warning.Remedy, then), strings.Join(warning.RemedyKeepingChanges, then))
 	return []api.PolicyWarning{warning}
+}
+
+// Remedies returns the commands that take on the default policy: as it is, and into a policy with changes of its own.
+func Remedies() (whole, keepingChanges []string) {
+	const writeDefault = "kaban policy default --out new-default"
+	return []string{writeDefault, "kaban policy publish new-default"}, []string{writeDefault, "kaban policy show --out ours", "kaban policy publish ours"}
 }
 
 // transfersIn returns the transfer net and its renamed copies. Rules whose net is gone still

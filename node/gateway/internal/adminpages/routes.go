@@ -1,5 +1,5 @@
-// Package adminpages is the pages for administrators: nodes, the roster, accounts, roles, access, the audit log
-// and the trash.
+// Package adminpages is the pages for administrators: nodes, the roster, accounts, the policy, roles, access, the
+// audit log and the trash.
 //
 // They act through the same client as the command line, and may not touch a record's content.
 // They check nobody themselves: package web lets only administrators below /web/admin/.
@@ -34,6 +34,7 @@ func Group() web.Group {
 		{Pattern: "POST /web/admin/accounts/leavers", For: web.Administrators, Page: disableLeavers},
 		{Pattern: "GET /web/admin/roles", For: web.Administrators, Page: analyzeRoles},
 		{Pattern: "POST /web/admin/roles", For: web.Administrators, Page: analyzeRoles},
+		{Pattern: "GET /web/admin/policy", For: web.Administrators, Page: showPolicy},
 		{Pattern: "GET /web/admin/access", For: web.Administrators, Page: explainAccess},
 		{Pattern: "GET /web/admin/audit", For: web.Administrators, Page: searchAudit},
 		{Pattern: "GET /web/admin/trash", For: web.Administrators, Page: showKept},
