@@ -31,6 +31,7 @@ func (n *node) peerHandler(metrics *telemetry.Metrics) http.Handler {
 		return n.host.List(students)
 	})
 	api.Visible.Handle(forGateway, n.answerVisibility)
+	api.AskNews.Handle(forGateway, n.answerNews)
 	api.Settle.Handle(forGateway, func(ctx context.Context, _ peer.Identity, student string) (api.None, error) {
 		if err := graph.CheckID(student); err != nil {
 			return api.None{}, err

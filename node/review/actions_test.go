@@ -64,7 +64,7 @@ func TestBanOnThreeActionsLeavesWatchingAndFiring(t *testing.T) {
 		target clause subjectId == "homeroom" and resourceOwner == "pupil" clause actionId == "read" or actionId == "write" or actionId == "delete" }`))
 	expectTold(t, text, "homeroom loses full+write+delete → denied pupil/Personal/*",
 		"homeroom keeps watch, fire close in emergency; watch, fire release, fire withdraw in transfer pupil",
-		`homeroom can still do this for pupil: in the workflow "Emergency", watch its progress and take the step "Close it"`, "引き続きできます", "「記録を引き渡す」", "!classmate")
+		`homeroom can still do this for pupil: in the workflow "Emergency", watch its progress and take the step "Close it"`, "引き続きできます", "「転出先へ記録を送る」", "!classmate")
 }
 
 func TestDiffShowsChangesThatTouchNoFileToday(t *testing.T) {

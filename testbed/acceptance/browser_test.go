@@ -271,15 +271,17 @@ func officersJourney(b *browser, bed *bed) {
 func studentsJourney(b *browser, bed *bed) {
 	nurse := bed.onNode("nurse", "hana").In("ePortfolio")
 	b.signIn("hana", bed.Users["hana"])
-	b.follow(b.say("eポートフォリオ", "ePortfolio"), "作文.txt")
-	b.fill("#share [name=teacher]", "nurse", "[name=until]", "2019-12-20")
+	b.follow("作文.txt")
+	b.click("#share")
+	b.follow("養護")
+	b.fill("[name=until]", "2019-12-20")
 	b.click("#share button")
 	b.look("share")
 	nurse.Get("作文.txt").Is(200).Has("<masked>")
 	b.click("[value=take-back]")
 	nurse.Get("作文.txt").Is(404)
 	b.click(`nav a[href="/web/openings"]`)
-	b.expect("養護", "佐藤", b.say("入試担当", "Admissions officer"))
+	b.expect("養護", "佐藤", b.say("受験する学校の先生", "Admissions officer"))
 	b.look("openings")
 }
 

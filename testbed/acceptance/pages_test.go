@@ -232,7 +232,7 @@ func sharing(b *bed) {
 	}
 	own.Put("shared.txt", "a draft").Is(201)
 	own.Put("shared.txt", scored).Is(204)
-	ken.get("/web/browse", "path", file).Has(`<option value="sato">`).Lacks(`<option value="officer">`)
+	ken.get("/web/share", "path", file).Has("teacher=sato").Has("teacher=nurse").Lacks("teacher=officer")
 	share("hana", "2019-12-20", "whole").Is(400)
 	share("officer", "2019-12-13", "whole").Is(400)
 	b.onNode("sato", "ken").Raw("PUT", own.URL("shared.txt")+"?share=officer&until=2019-12-20", "").Is(403)
@@ -254,7 +254,7 @@ func sharing(b *bed) {
 	}
 
 	b.onNode("sato", "ken").Get("Record/2018/math/a.txt").Is(200)
-	ken.get("/web/openings").Has("入試").Has("Shared by the student").Has("shared.txt").Has("Teaches math").Lacks("2018/math")
+	ken.get("/web/openings").Has("入試").Has("You shared it").Has("shared.txt").Has("Teaches math").Lacks("2018/math")
 	b.onNode("sato", "ken").Raw("GET", b.Repositories["ken"].URL+"?openings", "").Is(404)
 
 	// A share does not pass to another file of the same name.

@@ -81,6 +81,10 @@ var pageSamples = map[string][]twinSample{
 
 	"GET /web/account": {{target: "/web/account"}},
 
+	"GET /web/home": {{target: "/web/home"}}, "POST /web/home": {{target: "/web/home"}},
+	"GET /web/portfolio": {{target: "/web/portfolio"}, {target: "/web/portfolio?folder=dropped"}}, "GET /web/shares": {{target: "/web/shares"}},
+	"GET /web/share": {{target: "/web/share?path={place}"}, {target: "/web/share?path={place}&teacher=home"}},
+
 	"GET /web/browse":     {{target: "/web/browse?path={place}"}},
 	"GET /web/search":     {{target: "/web/search?student-name=s"}},
 	"GET /web/download":   {{target: "/web/download?path={place}"}, {target: "/web/download?path={place}&version={version}"}},
@@ -99,7 +103,7 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/preview":    {{target: "/web/preview?path={place}"}, {target: "/web/preview?path={place}&picture=1"}, {target: "/web/download?path={place}&preview=1"}},
 	"POST /web/preview":   {{target: "/web/preview", body: "path={place}&etag={etag}"}, {target: "/web/preview", body: "path={place}&etag={etag}&do=take-back"}},
 	"POST /web/marks":     {{target: "/web/marks", body: "path={place}&etag={etag}&do=nothing"}},
-	"GET /web/workflows":  {{target: "/web/workflows?student={student}"}},
+	"GET /web/workflows":  {{target: "/web/workflows?student={student}"}, {target: "/web/workflows?pupil={student}"}},
 	"POST /web/workflows": {{target: "/web/workflows", body: "student={student}&workflow=transfer&transition=withdraw"}},
 	"GET /web/connect":    {{target: "/web/connect"}},
 	"POST /web/connect":   {{target: "/web/connect", body: "device=laptop"}},

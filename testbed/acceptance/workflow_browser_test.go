@@ -22,7 +22,7 @@ func TestBrowserWorkflows(t *testing.T) {
 			b.fill("#find-student input", "花子")
 			b.click("#find-student button")
 			b.look("workflows-found")
-			b.follow("山田 花子")
+			b.click("#found-hana a")
 			b.fill("#start-emergency [name=reason]", markup)
 			b.click("#start-emergency button")
 			b.look("workflows-emergency")
@@ -46,8 +46,7 @@ func TestBrowserWorkflows(t *testing.T) {
 			b.look("workflows-transfer")
 
 			switchTo("officer")
-			b.follow("受け入れ", "山田 花子")
-			b.click("#workflows")
+			b.follow("山田 花子")
 			b.click(".running button")
 			b.expect(b.say("引き継ぎ済み", "Handed over"))
 		})

@@ -9,7 +9,7 @@ func home(v *web.Visit) error {
 	if !v.SignedIn() {
 		return signInForm(v)
 	}
-	v.Redirect("/web/browse", nil)
+	v.Forward("/web/home")
 	return nil
 }
 

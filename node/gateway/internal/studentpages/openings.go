@@ -1,13 +1,13 @@
 package studentpages
 
 import (
-	"cmp"
 	"net/http"
 	"strings"
 	"time"
 
 	"kaban/node/audit"
 	"kaban/node/gateway/internal/web"
+	"kaban/node/internal/api"
 	"kaban/node/internal/chain"
 )
 
@@ -39,9 +39,38 @@ func openings(v *web.Visit) error {
 				return err
 			}
 		}
-		top, rest, _ := strings.Cut(entry.Path, "/")
-		rows[i] = opening{entry, names[entry.User], strings.TrimSuffix(v.Say(cmp.Or(top, "all-records"))+" › "+rest, " › "), v.GroundOf(entry)}
+		rows[i] = opening{entry, names[entry.User], whatOf(v, entry.Path), groundOf(v, entry)}
 	}
 	page.Rows = rows
 	return web.Render(v, http.StatusOK, "openings", v.Say("openings"), page)
+}
+
+func whatOf(v *web.Visit, path string) string {
+	top, rest, _ := strings.Cut(path, "/")
+	switch top {
+	case "":
+		top = v.Say("all-records")
+	case "Personal", "Record", portfolioFolder:
+		top = v.Say("pupil-" + top)
+	}
+	return strings.TrimSuffix(top+" › "+rest, " › ")
+}
+
+// groundOf words why a reading was permitted for a child, who is never shown a rule's name.
+func groundOf(v *web.Visit, entry audit.Entry) string {
+	rule := entry.Rule[strings.LastIndex(entry.Rule, ".")+1:]
+	switch {
+	case strings.HasPrefix(rule, web.Emergency):
+		return v.Say("pupil-as-emergency")
+	case strings.HasPrefix(rule, "transfer"):
+		return v.Say("pupil-as-transfer")
+	case strings.HasPrefix(rule, "shared"):
+		return v.Say("pupil-as-share")
+	case entry.Relation != nil:
+		return v.Say("pupil-as-"+string(entry.Relation.Kind), entry.Relation.Subject)
+	case entry.Action == api.Export:
+		return v.Say("pupil-as-export")
+	default:
+		return v.Say("pupil-as-rule")
+	}
 }

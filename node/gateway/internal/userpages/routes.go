@@ -35,6 +35,7 @@ func Group() web.Group {
 		{Pattern: "POST /web/marks", For: web.Users, Page: markAreas},
 		{Pattern: "GET /web/preview", For: web.Users, Page: maskedView},
 		{Pattern: "POST /web/preview", For: web.Users, Page: release},
+		{Pattern: "GET /web/share", For: web.Users, Page: previewShare},
 		{Pattern: "GET /web/workflows", For: web.Users, Page: workflows},
 		{Pattern: "POST /web/workflows", For: web.Users, Page: fire},
 		{Pattern: "GET /web/connect", For: web.Users, Page: connectForm},

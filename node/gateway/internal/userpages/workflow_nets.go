@@ -36,7 +36,7 @@ func tokensIn(v *web.Visit, in api.Instance, prefix string, place nets.Place) (t
 	}
 	for _, object := range in.Net.Objects {
 		if in.Marking[prefix+place.Name+"("+object.Name+")"] > 0 {
-			tokens = append(tokens, "● "+object.Label(v.Language()))
+			tokens = append(tokens, "● "+v.LabelOf(object.Named))
 		}
 	}
 	return tokens
@@ -46,7 +46,7 @@ func stateOf(v *web.Visit, in api.Instance, level nets.Level, prefix string) str
 	var marked []string
 	for _, place := range level.Places {
 		if tokensIn(v, in, prefix, place) != nil {
-			marked = append(marked, place.Label(v.Language()))
+			marked = append(marked, v.LabelOf(place.Named))
 		}
 	}
 	return strings.Join(marked, " · ")
@@ -59,7 +59,7 @@ func figureOf(v *web.Visit, in api.Instance, level nets.Level, prefix string) fi
 	places := map[string]int{}
 	for i, place := range level.Places {
 		tokens := tokensIn(v, in, prefix, place)
-		nodes = append(nodes, netdrawing.Node{IsPlace: true, Lit: tokens != nil, Lines: append([]string{place.Label(v.Language())}, tokens...)})
+		nodes = append(nodes, netdrawing.Node{IsPlace: true, Lit: tokens != nil, Lines: append([]string{v.LabelOf(place.Named)}, tokens...)})
 		if places[place.Name] = i; place.Tokens > 0 || place.Objects != nil {
 			roots = append(roots, i)
 		}
@@ -82,15 +82,15 @@ func figureOf(v *web.Visit, in api.Instance, level nets.Level, prefix string) fi
 		})
 		nodes = append(nodes, netdrawing.Node{Lit: enabled, Lines: linesOf(v, in.Net, t)})
 	}
-	return figure{netdrawing.Lay(nodes, arcs, roots), level.Label(v.Language()), stateOf(v, in, level, prefix)}
+	return figure{netdrawing.Lay(nodes, arcs, roots), v.LabelOf(level.Named), stateOf(v, in, level, prefix)}
 }
 
 func linesOf(v *web.Visit, net *nets.Net, t nets.Transition) []string {
-	lines := []string{t.Label(v.Language())}
+	lines := []string{v.LabelOf(t.Named)}
 	for _, object := range net.Objects {
 		for _, inner := range object.Transitions {
 			if slices.Contains(t.With, object.Name+"."+inner.Name) {
-				lines = append(lines, "+ "+inner.Label(v.Language()))
+				lines = append(lines, "+ "+v.LabelOf(inner.Named))
 			}
 		}
 	}

@@ -29,10 +29,17 @@ type workflowsPage struct {
 	Records              string
 	Instances, Startable []instanceCard
 	Schools              []graph.School
+	Health               *healthRecords
+
+	// These are a search's, while there is no Student.
+	Sought string
+	Found  []foundStudent
+	More   int
 }
 
 type instanceCard struct {
 	api.Instance
+	Student                  string
 	Title, State, SchoolName string
 	History, Coming          []stepRow
 	// Skipped counts the steps after the first that are no longer kept.
@@ -84,7 +91,7 @@ func workflowsOf(v *web.Visit, student string) (api.Workflows, error) {
 func workflows(v *web.Visit) error {
 	student := v.Request.FormValue("student")
 	if student == "" && !v.IsStudent() {
-		return web.Render(v, http.StatusOK, "workflows", v.Say("workflows"), workflowsPage{})
+		return findForWorkflows(v)
 	}
 	student = cmp.Or(student, v.Caller().User)
 	seen, err := workflowsOf(v, student)
@@ -92,10 +99,10 @@ func workflows(v *web.Visit) error {
 		return err
 	}
 	page := workflowsPage{Student: student, Schools: seen.Schools}
-	if page.Instances, err = cardsOf(v, seen.Instances, seen.Schools); err != nil {
+	if page.Instances, err = cardsOf(v, student, seen.Instances, seen.Schools); err != nil {
 		return err
 	}
-	if page.Startable, err = cardsOf(v, seen.Startable, nil); err != nil {
+	if page.Startable, err = cardsOf(v, student, seen.Startable, nil); err != nil {
 		return err
 	}
 	for _, cards := range [][]instanceCard{page.Instances, page.Startable} {
@@ -110,6 +117,9 @@ func workflows(v *web.Visit) error {
 	if sortLatestFirst(folders); len(folders) > 0 {
 		page.Records = folders[0].String()
 	}
+	if page.Health, err = healthRecordsFor(v, page); err != nil {
+		return err
+	}
 	person, err := v.Gateway.Person(v.Request.Context(), student) // only now that the node has let the user in
 	if err != nil {
 		return err
@@ -117,7 +127,7 @@ func workflows(v *web.Visit) error {
 	return web.Render(v, http.StatusOK, "workflows", v.Say("workflows-of", cmp.Or(person.Name, student)), page)
 }
 
-func cardsOf(v *web.Visit, instances []api.Instance, schools []graph.School) (cards []instanceCard, err error) {
+func cardsOf(v *web.Visit, student string, instances []api.Instance, schools []graph.School) (cards []instanceCard, err error) {
 	names := map[string]string{"": v.Say("by-itself")}
 	rowsOf := func(net *nets.Net, steps []workflow.Step) (rows []stepRow) {
 		for _, step := range steps {
@@ -126,14 +136,14 @@ func cardsOf(v *web.Visit, instances []api.Instance, schools []graph.School) (ca
 				names[step.User], err = cmp.Or(person.Name, step.User), errors.Join(err, personErr)
 			}
 			if event := net.Event(step.Transition); event != nil {
-				rows = append(rows, stepRow{step, event.Label(v.Language()), names[step.User]})
+				rows = append(rows, stepRow{step, v.LabelOf(event.Named), names[step.User]})
 			}
 		}
 		return rows
 	}
 	for _, in := range instances {
 		card := instanceCard{
-			Instance: in, Title: in.Net.Label(v.Language()), State: stateOf(v, in, in.Net.Level, ""), SchoolName: in.School,
+			Instance: in, Student: student, Title: v.LabelOf(in.Net.Named), State: v.StateOf(in), SchoolName: in.School,
 			History: rowsOf(in.Net, in.Steps), Coming: rowsOf(in.Net, in.Due), Skipped: in.Fired - len(in.Steps),
 		}
 		if last := len(in.Steps) - 1; in.Net.KeepsMarking && last >= 0 && in.Steps[last].Transition == nets.TakeBack {
@@ -146,7 +156,7 @@ func cardsOf(v *web.Visit, instances []api.Instance, schools []graph.School) (ca
 		}
 		for _, name := range in.MayFire {
 			if event := in.Net.Event(name); event != nil {
-				card.Buttons = append(card.Buttons, button{event, event.Label(v.Language())})
+				card.Buttons = append(card.Buttons, button{event, v.LabelOf(event.Named)})
 			}
 		}
 		cards = append(cards, card)
@@ -163,7 +173,7 @@ func latestWorkflows(v *web.Visit, student string) (cards []instanceCard, involv
 	}
 	seen, err := workflowsOf(v, student)
 	if err == nil {
-		cards, err = cardsOf(v, seen.Instances[:min(len(seen.Instances), noticedInstances)], seen.Schools)
+		cards, err = cardsOf(v, student, seen.Instances[:min(len(seen.Instances), noticedInstances)], seen.Schools)
 	}
 	return cards, true, err
 }
@@ -177,6 +187,9 @@ func fire(v *web.Visit) error {
 	if err != nil {
 		return err
 	}
+	if v.Request.PostForm.Has("reason") && field("reason") == "" {
+		return v.ShowProblem(web.Problem{Status: http.StatusBadRequest, Meaning: v.Say("reason-missing")})
+	}
 	body, err := json.Marshal(api.Firing{Workflow: field("workflow"), Transition: field("transition"), Instance: field("instance"), Reason: field("reason"), School: field("school")})
 	if err == nil {
 		err = v.Send(c.Sending(bytes.NewReader(body), int64(len(body))))
@@ -184,11 +197,13 @@ func fire(v *web.Visit) error {
 	if refusal, ok := errors.AsType[*dav.Refusal](err); ok && firingRefusals[refusal.Reason] != "" {
 		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say(firingRefusals[refusal.Reason])})
 	} else if ok && refusal.Status == http.StatusConflict {
-		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("cannot-fire"), Reason: refusal.Reason})
+		return v.ShowProblem(web.Problem{Status: refusal.Status, Meaning: v.Say("cannot-fire")})
 	} else if err != nil {
 		return err
 	}
-	v.Notify("fired")
+	if field("workflow") != web.Emergency || field("instance") != "" { // the records that come next say it
+		v.Notify("fired")
+	}
 	next := url.Values{"student": {field("student")}}
 	// The firing may have ended all that the user had to do with the student, whose page is then absent.
 	// Only the node can say: an accepted transfer has left the officer's tree, and still shows.

@@ -4,6 +4,7 @@
 //	publicpages   anyone
 //	accountpages  people looking after their own sign-in
 //	userpages     teachers and students
+//	homepages     teachers, at the start of the day
 //	studentpages  students alone
 //	adminpages    administrators
 //
@@ -40,6 +41,7 @@ var assets embed.FS
 
 // Gateway is what the pages can ask for.
 type Gateway interface {
+	Homes
 	// Route answers a WebDAV request from a signed-in user.
 	Route(w http.ResponseWriter, r *http.Request, caller server.Caller, path dav.Path) error
 	// Students returns the folders, below a user's tree, of the matching students that show there.

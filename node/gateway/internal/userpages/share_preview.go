@@ -1,0 +1,106 @@
+package userpages
+
+import (
+	"cmp"
+	"net/http"
+	"reflect"
+	"slices"
+
+	"kaban/davfs"
+	"kaban/enforce"
+	"kaban/enforce/calendar"
+	"kaban/enforce/graph"
+	"kaban/enforce/mask"
+	"kaban/internal/dav"
+	"kaban/node/gateway/internal/web"
+)
+
+// shareDays is how long a share lasts unless the student chooses otherwise.
+const shareDays = 14
+
+type sharePage struct {
+	Place, Name string
+	Teachers    []graph.Path
+	// The rest is set once a teacher is chosen.
+	Teacher      graph.Teacher
+	Whole        bool // as the student has chosen
+	Today, Until calendar.Date
+	// Gets is "whole", "masked", "withheld" or "nothing".
+	Gets string
+	// WholeAnyway says that the teacher reads it all without a share, and MayGetMore that the policy hides only some tags from them.
+	WholeAnyway, MayGetMore bool
+	Parts                   []string
+	Pages                   []int
+	ETag                    string
+}
+
+// previewShare has a student pick a teacher, and then shows what that teacher would get.
+func previewShare(v *web.Visit) error {
+	place, err := v.Place()
+	if err != nil {
+		return err
+	}
+	about, _, err := v.Describe(place)
+	if err != nil || !about.MayShare {
+		return cmp.Or(err, dav.ErrForbidden)
+	}
+	page := sharePage{Place: place.String(), Name: about.Name, Today: v.Today(), Until: v.Today() + shareDays}
+	if page.Teachers, err = v.Gateway.TeachersOf(v.Request.Context(), about.Student); err != nil {
+		return err
+	}
+	if at := slices.IndexFunc(page.Teachers, func(p graph.Path) bool { return p.Teacher.ID == v.Request.FormValue("teacher") }); at >= 0 {
+		page.Teacher = graph.Teacher{ID: page.Teachers[at].Teacher.ID, Name: cmp.Or(page.Teachers[at].Teacher.Name, page.Teachers[at].Teacher.ID)}
+		if err := page.foresee(v, place, about); err != nil {
+			return err
+		}
+	}
+	return web.Render(v, http.StatusOK, "share", v.Say("pupil-share"), page)
+}
+
+func (page *sharePage) foresee(v *web.Visit, place dav.Path, about davfs.About) error {
+	marking, _ := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet).Asking("pages", "")) // what cannot be drawn is offered as a download
+	// A picture that nobody has marked would be withheld, though nothing in it is meant to be hidden.
+	how := v.Request.FormValue("how")
+	page.Whole = how == "whole" || (how == "" && marking.Drawable && marking.State == "unmarked")
+
+	file, _ := davfs.Classify(about.Path, about.Modified)
+	unshared, err := v.Gateway.Foresee(v.Request.Context(), page.Teacher.ID, about.Student, file)
+	if err != nil {
+		return err
+	}
+	file.Offer = enforce.Offer{Made: true, Masked: !page.Whole, Until: page.Until}
+	decision, err := v.Gateway.Foresee(v.Request.Context(), page.Teacher.ID, about.Student, file)
+	if err != nil {
+		return err
+	}
+	page.WholeAnyway = unshared.Permit && !unshared.Masked
+	source := web.CallTo(http.MethodGet, place)
+	switch {
+	case !decision.Permit:
+		page.Gets = "nothing"
+		return nil
+	case !decision.Masked:
+		page.Gets = "whole"
+	case about.MaskedReaders != nil && about.MaskedReaders.State == "withheld":
+		page.Gets = "withheld"
+		return nil
+	default:
+		page.Gets, page.MayGetMore, source = "masked", !reflect.DeepEqual(decision.Mask, mask.Rule{}), previewCall(place)
+	}
+	if marking.Drawable {
+		for number := range marking.Pages {
+			page.Pages = append(page.Pages, number+1)
+		}
+		_, header, err := v.Fetch(marksOf(place, http.MethodGet))
+		page.ETag = header.Get("ETag")
+		return err
+	}
+	if about.Size > maxTextBytes {
+		return nil
+	}
+	content, _, err := v.Fetch(source)
+	if text, _, isText := decode(content); isText {
+		page.Parts = partsOf(text, decision.Masked)
+	}
+	return err
+}
