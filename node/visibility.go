@@ -73,7 +73,7 @@ func (n *node) answerVisibility(ctx context.Context, _ peer.Identity, asked api.
 			students = append(students, question.Student)
 		}
 	}
-	if n.catchUp(ctx, asked.Corrected) != nil || !n.expect(ctx, asked.User, students) {
+	if current := n.catchUp(ctx, asked.Corrected) == nil; !current || !n.expect(ctx, asked.User, students) {
 		return answers, nil // all unknown
 	}
 	var looking sync.WaitGroup
