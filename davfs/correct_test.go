@@ -64,8 +64,9 @@ func TestAbsorbKeepsBothOfEverything(t *testing.T) {
 	if now := kept.as("math").Stat("Record/2019/math/old.txt"); now.Modified != date.Modified {
 		t.Errorf("%+v was %+v", now, date)
 	}
-	if trash := versionsOf(here, "", "trash"); len(trash) != 2 {
-		t.Errorf("the trash has %+v", trash)
+	expectTrash(here, "Personal/gone.txt") // once, as for any name that was deleted twice
+	if deleted := historyOf(here, "Personal/gone.txt"); deleted != "duplicate,kept" && deleted != "kept,duplicate" {
+		t.Errorf("of the deleted files there are %q", deleted)
 	}
 	if withdrawn := must(kept.repo.Kept("Personal/wrong.txt")); len(withdrawn) != 1 {
 		t.Errorf("of what was withdrawn there is %+v", withdrawn)

@@ -294,7 +294,7 @@ func (r *gatewayRestore) putAside(path string) error {
 func (r *gatewayRestore) redo(recovery home.Recovery) []string {
 	redo := []string{}
 	if !recovery.GraphKept {
-		redo = append(redo, "roster changes: import the current roster. Until then, relations that were ended since the backup give access again")
+		redo = append(redo, "roster changes: repeat any `kaban roster rename`, `merge` and `retract`, and then import the current roster. Until then, relations that were ended since the backup give access again")
 	}
 	if !recovery.StateKept {
 		redo = append(redo, "account changes: disabled accounts, passwords, app passwords, administrators and invitations are as in the backup",
