@@ -21,8 +21,10 @@ func TestHealthFolderStandsForWhoeverMayWriteInIt(t *testing.T) {
 
 	// As a client saves: each folder on the way, then the file.
 	nurse.Do("MKCOL", "Personal", "").Is(405)
-	nurse.Do("MKCOL", "Personal/health", "").Is(405)
+	nurse.Do("MKCOL", "Personal/health", "").Is(201)
+	homeroom.Do("MKCOL", "Personal/health", "").Is(201) // while it is empty
 	nurse.Put("Personal/health/check.txt", scored).Is(201)
+	nurse.Do("MKCOL", "Personal/health", "").Is(405)
 	principal.Get("Personal/health/check.txt").Reads(scored)
 	principal.Put("Personal/health/check.txt", "x").Is(403)
 	principal.Do("DELETE", "Personal/health/check.txt", "").Is(403)

@@ -63,9 +63,9 @@ func isShelf(p dav.Path) bool {
 }
 
 // stands reports whether p is a folder that is there, unmade, for whoever may write in it.
-func stands(p dav.Path) bool {
-	return isShelf(p) || (len(p) == 2 && p[0] == personal && p[1] == health)
-}
+func stands(p dav.Path) bool { return isShelf(p) || isHealth(p) }
+
+func isHealth(p dav.Path) bool { return len(p) == 2 && p[0] == personal && p[1] == health }
 
 // holdsStanding reports whether folders may stand in p.
 func holdsStanding(p dav.Path) bool { return leadsToShelves(p) || (len(p) == 1 && p[0] == personal) }

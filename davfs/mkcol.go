@@ -20,8 +20,12 @@ func (q *request) mkcol() error {
 		if err != nil {
 			return err
 		}
+		taken, err := v.isTaken(target)
+		if err != nil {
+			return err
+		}
 		// Clients make each folder above a file before they save it, and go on only after a 405.
-		if target.exists() && (leadsToShelves(q.path) || v.writesIn(q.path)) {
+		if taken && (leadsToShelves(q.path) || v.writesIn(q.path)) {
 			return dav.NotAllowed(q.w, "This name is taken.", methodsOn(target)...)
 		}
 		if err := v.mayCreate(target, true); err != nil {
@@ -45,6 +49,16 @@ func (q *request) mkcol() error {
 		q.answerStored(false)
 	}
 	return err
+}
+
+// isTaken is exists, except for a health folder that looks empty: programs written for the first release make
+// that one, and expect 201. Whether it is stored would tell of hidden files.
+func (v *view) isTaken(it item) (bool, error) {
+	if !it.folder || !isHealth(it.path) {
+		return it.exists(), nil
+	}
+	children, err := v.childrenAndWithheld(it)
+	return len(children) > 0, err
 }
 
 // writesIn reports whether the user may write in a folder, or in one that stands there.
