@@ -59,6 +59,11 @@ func init() {
 		row("GET", "workflows", enforce.Watch, discreet, (*request).workflows, enforce.Watch),
 		row("PUT", "fire", enforce.Fire, discreet, (*request).fire, enforce.Fire),
 
+		row("GET", "shown&picture", read, 0, (*request).getShownPicture, read),
+		row("GET", "shown&media", read, 0, (*request).getMedia, read),
+		row("GET", "shown", read, 0, (*request).describeShown, read),
+		row("GET", "thumbnail", read, 0, (*request).getThumbnail, read),
+
 		row("GET", "version", read, alsoHEAD, (*request).getVersion, read),
 		row("COPY", "version", write, changes, (*request).restoreVersion, read, write),
 		row("DELETE", "version", withdrawAction, changes, (*request).withdrawVersion, read, write),

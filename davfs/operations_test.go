@@ -12,6 +12,7 @@ import (
 	"kaban/enforce"
 	"kaban/internal/dav"
 	"kaban/internal/davtest"
+	"kaban/internal/officetest"
 )
 
 // sample is a request that succeeds in the repository of newSampleSchool. Its query, body and
@@ -26,7 +27,9 @@ var samples = map[string]sample{
 	"GET ?about": {"a", "about", "", ""}, "GET ?marks&page": {"photo", "marks&page=1", "", ""}, "GET ?marks": {"photo", "marks", "", ""},
 	"GET ?preview": {"a", "preview", "", ""}, "PUT ?marks": {"photo", "marks", leftHalf, "If-Match: {etag}"},
 	"PUT ?share": {"a", "share=math&until=2020-01-31", "", ""}, "DELETE ?share": {"photo", "share=math", "", ""},
-	"OPTIONS": {"a", "", "", ""}, "GET": {"a", "", "", ""}, "PROPFIND": {"a", "", "", ""},
+	"GET ?shown": {"a", "shown", "", ""}, "GET ?shown&media": {"photo", "shown&media", "", ""}, "GET ?thumbnail": {"photo", "thumbnail", "", ""},
+	"GET ?shown&picture": {"album", "shown&picture=0,0,0,0,photo.png", "", ""},
+	"OPTIONS":            {"a", "", "", ""}, "GET": {"a", "", "", ""}, "PROPFIND": {"a", "", "", ""},
 	"PUT": {"new", "", "text", ""}, "MKCOL": {"new", "", "", ""}, "DELETE": {"a", "", "", ""},
 	"COPY": {"a", "", "", "Destination: {url}new"}, "MOVE": {"a", "", "", "Destination: {url}new"},
 	"PROPPATCH": {"a", "", davtest.SetProperty("a", "b"), ""}, "LOCK": {"new", "", davtest.LockBody, ""}, "UNLOCK": {"locked", "", "", "Lock-Token: {token}"},
@@ -43,7 +46,7 @@ func newSampleSchool(t *testing.T, op Operation) (*school, func() davtest.Respon
 	s.relayed = true
 	c := s.as("s").In("ePortfolio")
 	c.Do("MKCOL", "gone", "").Is(201)
-	for _, file := range [][2]string{{"a", "first"}, {"a", "second"}, {"gone/a", "deleted"}, {"photo", pngOf(1, 2)}} {
+	for _, file := range [][2]string{{"a", "first"}, {"a", "second"}, {"gone/a", "deleted"}, {"photo", pngOf(1, 2)}, {"album", officetest.Zip("photo.png", pngOf(1, 2))}} {
 		c.Put(file[0], file[1]).Is(201, 204)
 	}
 	c.Do("DELETE", "gone", "").Is(204)

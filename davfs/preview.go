@@ -19,9 +19,7 @@ func (q *request) getPreview() error {
 		if it, err = v.findAsWriter(q.path); err != nil {
 			return err
 		}
-		masked := item{path: it.path, file: true, stored: it.stored}
-		masked.read.Masked = true
-		if body, described, err = q.repo.open(masked); err != nil {
+		if body, described, err = q.repo.open(fullyMasked(it)); err != nil {
 			return err
 		}
 		if err := q.recordWith(v, it, "preview"); err != nil {
@@ -38,6 +36,12 @@ func (q *request) getPreview() error {
 	}
 	defer body.Close()
 	return q.sendPreviewPage(body)
+}
+
+func fullyMasked(it item) item {
+	masked := item{path: it.path, file: true, stored: it.stored}
+	masked.read.Masked = true
+	return masked
 }
 
 var errNoPages = dav.Refuse(http.StatusUnsupportedMediaType, "Only pictures and PDF files have pages.")

@@ -234,5 +234,7 @@ func (r *Repository) forgetViews() {
 		}
 	}
 	viewChecksums.Purge()
+	thumbnails.Purge()
+	shownPictures.Purge()
 	mask.EmptyCache()
 }

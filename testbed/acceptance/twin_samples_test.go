@@ -46,6 +46,11 @@ var operationSamples = map[string][]twinSample{
 	"PUT ?share":      {{target: "{url}?share=nurse&until=2020-01-31"}},
 	"DELETE ?share":   {{target: "{url}?share=nurse"}},
 
+	"GET ?shown":         {{target: "{url}?shown"}, {target: "{url}?shown&version={version}"}, {target: "{url}?shown&preview"}},
+	"GET ?shown&picture": {{target: "{url}?shown&picture=1"}},
+	"GET ?shown&media":   {{target: "{url}?shown&media", headers: []string{"Range", "bytes=3-60"}}},
+	"GET ?thumbnail":     {{target: "{url}?thumbnail"}},
+
 	"OPTIONS": {{target: "{url}"}},
 	"GET": {
 		{target: "{url}"}, {method: "HEAD", target: "{url}"}, {target: "{url}", headers: []string{"Range", "bytes=3-20"}},
@@ -83,7 +88,8 @@ var pageSamples = map[string][]twinSample{
 
 	"GET /web/home": {{target: "/web/home"}}, "POST /web/home": {{target: "/web/home"}},
 	"GET /web/portfolio": {{target: "/web/portfolio"}, {target: "/web/portfolio?folder=dropped"}}, "GET /web/shares": {{target: "/web/shares"}},
-	"GET /web/share": {{target: "/web/share?path={place}"}, {target: "/web/share?path={place}&teacher=home"}},
+	"GET /web/share":     {{target: "/web/share?path={place}"}, {target: "/web/share?path={place}&teacher=home"}},
+	"GET /web/thumbnail": {{target: "/web/thumbnail?path={place}"}},
 
 	"GET /web/browse":     {{target: "/web/browse?path={place}"}},
 	"GET /web/search":     {{target: "/web/search?student-name=s"}},

@@ -71,6 +71,10 @@ func Page(src io.ReaderAt, size int64, number int) (picture image.Image, pages i
 }
 
 func open(src io.ReaderAt, size int64, use func(*pdfium.Document) error) error {
+	return openWithin(src, size, timeLimits, maxPages, use)
+}
+
+func openWithin(src io.ReaderAt, size int64, limits pdfium.Limits, pages int, use func(*pdfium.Document) error) error {
 	switch {
 	case size > maxSize:
 		return rebuild.PDFTooLarge
@@ -81,8 +85,8 @@ func open(src io.ReaderAt, size int64, use func(*pdfium.Document) error) error {
 	if _, err := io.ReadFull(io.NewSectionReader(src, 0, size), file); err != nil {
 		return fmt.Errorf("reading a PDF: %w", err)
 	}
-	return pdfium.Open(file, timeLimits, func(d *pdfium.Document) error {
-		if d.Pages > maxPages {
+	return pdfium.Open(file, limits, func(d *pdfium.Document) error {
+		if d.Pages > pages {
 			return rebuild.PDFTooManyPages
 		}
 		return use(d)

@@ -53,7 +53,7 @@ type picture struct {
 
 func decode(src io.ReaderAt, size int64) (*picture, error) {
 	if size > maxFileSize {
-		return nil, tooLarge
+		return nil, TooLarge
 	}
 	file := make([]byte, size)
 	if _, err := io.ReadFull(io.NewSectionReader(src, 0, size), file); err != nil {
@@ -86,7 +86,7 @@ func (c codec) read(file []byte) (*picture, image.Image, error) {
 	p := &picture{codec: c, structure: c.survey(file), stored: image.Pt(config.Width, config.Height)}
 	pixels := int64(config.Width) * int64(config.Height)
 	if pixels > maxPixels || (p.costly && pixels > maxCostlyPixels) || p.scans > maxScans {
-		return nil, nil, tooLarge
+		return nil, nil, TooLarge
 	}
 	decoded, err := c.decode(file)
 	if err != nil {

@@ -18,8 +18,10 @@ import (
 const (
 	unreviewed rebuild.Refusal = "it is a picture in which nobody has yet marked what to hide"
 	damaged    rebuild.Refusal = "it is a damaged picture, or of a kind that cannot be read"
-	tooLarge   rebuild.Refusal = "it is a picture that is too large to mask"
 )
+
+// TooLarge refuses a picture by its header, before any pixel is read.
+const TooLarge rebuild.Refusal = "it is a picture that is too large to mask"
 
 var paint = image.NewUniform(color.RGBA{0x3e, 0x4c, 0x59, 0xff})
 

@@ -19,7 +19,7 @@ const (
 func asWebP(pixels *image.RGBA) ([]byte, error) {
 	width, height := pixels.Rect.Dx(), pixels.Rect.Dy()
 	if max(width, height) > maxWebPSide {
-		return nil, tooLarge
+		return nil, TooLarge
 	}
 	var w bitWriter
 	w.write(0x2F, 8)

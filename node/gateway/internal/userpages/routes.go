@@ -31,6 +31,7 @@ func Group() web.Group {
 		{Pattern: "POST /web/withdraw", For: web.Users, Page: withdraw},
 		{Pattern: "GET /web/edit", For: web.Users, Page: editForm},
 		{Pattern: "POST /web/edit", For: web.Users, Page: edit},
+		{Pattern: "GET /web/thumbnail", For: web.Users, Page: thumbnail},
 		{Pattern: "GET /web/marks", For: web.Users, Page: markAreas},
 		{Pattern: "POST /web/marks", For: web.Users, Page: markAreas},
 		{Pattern: "GET /web/preview", For: web.Users, Page: maskedView},
