@@ -28,6 +28,11 @@ type Settings struct {
 	OIDCClaim, OIDCDomain                      string
 	SessionIdle                                time.Duration
 
+	PasswordMinLength int
+	// LockoutAfter is 0 for no lock-out.
+	LockoutAfter, LockoutAddresses int
+	LockoutFor                     time.Duration
+
 	MaxStale, KeepHistory time.Duration
 	CheckEvery            time.Duration
 	Quota, MaxUpload      int64
@@ -41,6 +46,7 @@ type Settings struct {
 func Default() Settings {
 	return Settings{
 		TimeZone: "Asia/Tokyo", YearStart: "04-01", CertificateLifetime: 180 * day,
+		PasswordMinLength: shortestPassword, LockoutAfter: 20, LockoutAddresses: 3, LockoutFor: 15 * time.Minute,
 		Listen: "127.0.0.1:0", PeerListen: "127.0.0.1:0", GossipListen: "127.0.0.1:0",
 		OIDCClaim: "email", SessionIdle: 30 * time.Minute,
 		MaxStale: 5 * time.Minute, KeepHistory: 90 * day, CheckEvery: 30 * day, Quota: 50 << 30, MaxUpload: 10 << 30,
@@ -76,6 +82,10 @@ func (s *Settings) Table() []Setting {
 		{"proxy", "addresses of the HTTPS proxies that all clients come through, with commas", text{&s.Proxy}},
 		{"public-url", "the address that clients use, if it is a proxy's", text{&s.PublicURL}},
 		{"allow-plain-http", "let passwords and records cross a network unencrypted", boolean{&s.AllowPlainHTTP}},
+		{"password-min-length", "the least number of characters in a new password; shorter ones from before keep working", count{&s.PasswordMinLength}},
+		{"lockout-after", "how many different wrong passwords within lockout-for lock a user's password; 0 is never", count{&s.LockoutAfter}},
+		{"lockout-addresses", "from how many addresses they must come, so that one person cannot lock out another", count{&s.LockoutAddresses}},
+		{"lockout-for", "how long a password stays locked, and how long a wrong guess counts", duration{&s.LockoutFor}},
 		{"session-idle", "how long a browser stays signed in while it is not used", duration{&s.SessionIdle}},
 		{"oidc-issuer", "an OpenID provider to sign in with, such as https://accounts.google.com", text{&s.OIDCIssuer}},
 		{"oidc-client-id", "Kaban's client id there", text{&s.OIDCClientID}},
@@ -108,5 +118,5 @@ func (s Settings) check() error {
 	if s.CertificateLifetime < 3*time.Second {
 		err = errors.Join(err, fmt.Errorf("certificate-lifetime is %v, but must be at least 3s", s.CertificateLifetime))
 	}
-	return err
+	return errors.Join(err, s.checkPasswords())
 }
