@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/chromedp/chromedp"
 )
 
 // sunset is a picture in which each shade differs.
@@ -74,10 +76,14 @@ func aPupilOfTwelve(b *browser, school classOfThirty) {
 	})
 	own.Get("image.png").Reads(sunset(40))
 	own.Get("image (2).png").Reads(sunset(220))
+	b.until(`[...document.querySelectorAll(".cover img")].slice(0, 2).every(picture => picture.naturalWidth > 0)`)
 	b.look("portfolio")
+	b.do(chromedp.EmulateViewport(tabletWidth, 1100))
+	b.look("portfolio-on-a-tablet")
 	if small := evaluate[[]string](b, `[...document.querySelectorAll("main a, main button, main label")].filter(e => e.getBoundingClientRect().height < 44).map(e => e.innerText)`); len(small) > 0 {
 		b.t.Errorf("%q are too small for a finger", small)
 	}
+	b.do(chromedp.EmulateViewport(b.width, 640))
 
 	b.within(3, "showing work to a teacher", func() {
 		b.click(`//li[contains(., "読書感想文")]/a[contains(@class, "share")]`)

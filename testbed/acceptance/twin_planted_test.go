@@ -18,6 +18,7 @@ func TestTwinsFindPlantedLeaks(t *testing.T) {
 		{"others' trash", "davfs/history.go", "nameless || user == remover", "nameless || true || user == remover", []string{"GET ?trash", "GET ?versions", "GET /web/trash"}},
 		{"locks, to readers", "davfs/propfind.go", "if v.offers(enforce.Write, *it) {", "if v.offers(enforce.Write, *it) || true {", []string{"PROPFIND"}},
 		{"a masked file's stored size", "davfs/about.go", "summary.Size = described.size", "summary.Size = max(described.size, it.stored.Size)", []string{"GET ?about", "GET /web/browse"}},
+		{"changes to hidden files", "davfs/news.go", "changed = append(changed, it)\n\t\t}", "changed = append(changed, it)\n\t\t} else {\nchanged = append(changed, item{path: file.Path, stored: file})\n}", []string{"GET /{$}", "GET /web/home"}},
 		{"a misfiled note's name", "node/openings.go", "if !known[e.Path] {", "if known == nil {", []string{"GET ?openings", "GET /web/openings"}},
 	}
 	overlay := map[string]string{}

@@ -67,7 +67,7 @@ func groundOf(v *web.Visit, entry audit.Entry) string {
 	case strings.HasPrefix(rule, "shared"):
 		return v.Say("pupil-as-share")
 	case entry.Relation != nil:
-		return v.Say("pupil-as-"+string(entry.Relation.Kind), entry.Relation.Subject)
+		return v.SayTeacherAs(entry.Relation.Kind, entry.Relation.Subject)
 	case entry.Action == api.Export:
 		return v.Say("pupil-as-export")
 	default:

@@ -9,7 +9,6 @@ import (
 	"kaban/davfs"
 	"kaban/enforce"
 	"kaban/enforce/calendar"
-	"kaban/enforce/graph"
 	"kaban/enforce/mask"
 	"kaban/internal/dav"
 	"kaban/node/gateway/internal/web"
@@ -18,11 +17,13 @@ import (
 // shareDays is how long a share lasts unless the student chooses otherwise.
 const shareDays = 14
 
+type teacher struct{ ID, Name, As string }
+
 type sharePage struct {
 	Place, Name string
-	Teachers    []graph.Path
+	Teachers    []teacher
 	// The rest is set once a teacher is chosen.
-	Teacher      graph.Teacher
+	Teacher      teacher
 	Whole        bool // as the student has chosen
 	Today, Until calendar.Date
 	// Gets is "whole", "masked", "withheld" or "nothing".
@@ -45,11 +46,16 @@ func previewShare(v *web.Visit) error {
 		return cmp.Or(err, dav.ErrForbidden)
 	}
 	page := sharePage{Place: place.String(), Name: about.Name, Today: v.Today(), Until: v.Today() + shareDays}
-	if page.Teachers, err = v.Gateway.TeachersOf(v.Request.Context(), about.Student); err != nil {
+	paths, err := v.Gateway.TeachersOf(v.Request.Context(), about.Student)
+	if err != nil {
 		return err
 	}
-	if at := slices.IndexFunc(page.Teachers, func(p graph.Path) bool { return p.Teacher.ID == v.Request.FormValue("teacher") }); at >= 0 {
-		page.Teacher = graph.Teacher{ID: page.Teachers[at].Teacher.ID, Name: cmp.Or(page.Teachers[at].Teacher.Name, page.Teachers[at].Teacher.ID)}
+	for _, path := range paths {
+		name := v.Say("pupil-teacher", cmp.Or(path.Teacher.Name, path.Teacher.ID))
+		page.Teachers = append(page.Teachers, teacher{path.Teacher.ID, name, v.SayTeacherAs(path.Kind, path.Subject)})
+	}
+	if at := slices.IndexFunc(page.Teachers, func(t teacher) bool { return t.ID == v.Request.FormValue("teacher") }); at >= 0 {
+		page.Teacher = page.Teachers[at]
 		if err := page.foresee(v, place, about); err != nil {
 			return err
 		}

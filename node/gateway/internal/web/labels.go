@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/enforce/graph"
 	"kaban/node/internal/api"
 	"kaban/policies/nets"
 )
@@ -49,4 +50,12 @@ func (v *Visit) SayPath(path []string) string {
 		}
 	}
 	return strings.Join(words, " › ")
+}
+
+// SayTeacherAs words a teacher's relation for a child. A subject that a roster names in English is translated if it is a usual one.
+func (v *Visit) SayTeacherAs(kind graph.Kind, subject string) string {
+	if word, usual := v.language.messages["pupil-subject-"+strings.ToLower(subject)]; usual {
+		subject = word
+	}
+	return v.Say("pupil-as-"+string(kind), subject)
 }
