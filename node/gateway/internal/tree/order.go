@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"kaban/enforce/graph"
+	"kaban/internal/natural"
 )
 
 // seat gives a student's folder its place on the class's list for a year. Of two
@@ -44,14 +45,17 @@ func readingOf(student graph.Student) string {
 // sorted returns students by number and then by reading, and other folders by name. The caller must not change the list.
 func (f *Folder) sorted() []*Folder {
 	f.sorting.Do(func() {
-		readings := make(map[*Folder]string, len(f.children))
+		readings, keys := make(map[*Folder]string, len(f.children)), map[*Folder]string{}
 		for _, child := range f.children {
 			if child.Student != "" && child.Name != child.Student { // a list of ids stays in their order
 				readings[child] = readingOf(child.Person)
+			} else if child.Student == "" {
+				keys[child] = natural.Key(child.Name)
 			}
 		}
 		f.inOrder = slices.SortedFunc(maps.Values(f.children), func(a, b *Folder) int {
-			return cmp.Or(cmp.Compare(cmp.Or(a.Number, math.MaxInt), cmp.Or(b.Number, math.MaxInt)), cmp.Compare(readings[a], readings[b]), cmp.Compare(a.Name, b.Name))
+			return cmp.Or(cmp.Compare(cmp.Or(a.Number, math.MaxInt), cmp.Or(b.Number, math.MaxInt)), cmp.Compare(readings[a], readings[b]),
+				cmp.Compare(keys[a], keys[b]), cmp.Compare(a.Name, b.Name))
 		})
 	})
 	return f.inOrder

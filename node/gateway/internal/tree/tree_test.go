@@ -38,7 +38,7 @@ func TestNamesakesStayApartAndAnEndedRelationRenamesNothing(t *testing.T) {
 		root := OfTeacher([]graph.Path{path("east", "a1"), path("east", "A2"), path("west", "b")}, tokyo, today)
 		for folder, want := range map[string]string{
 			"":             "第一中学校 (east),第一中学校 (west)",
-			"第一中学校 (east)": "A (A2) (2018),A (A2) (2019),a (a1) (2018),a (a1) (2019)",
+			"第一中学校 (east)": "a (a1) (2018),a (a1) (2019),A (A2) (2018),A (A2) (2019)",
 			"第一中学校 (west)": "b (2018),b (2019)",
 		} {
 			if reached, _ := root.Follow(dav.Path{folder}); strings.Join(reached.Visible(true, all), ",") != want {
