@@ -73,6 +73,7 @@ func init() {
 		row("COPY", "trash", write, changes, (*request).restoreDeleted, write),
 		row("DELETE", "withdraw", withdrawAction, changes, (*request).withdrawCurrent, read, write),
 
+		row("GET", "search", read, 0, (*request).search, read),
 		row("GET", "about", list, 0, (*request).about, read),
 		row("GET", "preview", read, alsoHEAD, (*request).getPreview, read, write),
 		row("GET", "marks&page", read, alsoHEAD, (*request).getPage, read, write),

@@ -236,5 +236,6 @@ func (r *Repository) forgetViews() {
 	viewChecksums.Purge()
 	thumbnails.Purge()
 	shownPictures.Purge()
+	searched.Empty()
 	mask.EmptyCache()
 }

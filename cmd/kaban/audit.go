@@ -39,6 +39,9 @@ func auditCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if len(found) == 0 && user != "" {
+				fmt.Fprintf(cmd.ErrOrStderr(), "Nothing was found for the user %.80q. --user takes an id; the Audit page also searches by name.\n", user)
+			}
 			err = report(cmd, found, func(w io.Writer) { printEntries(w, found, now.Calendar) })
 			for i, log := range reports {
 				if log.OnlyLost { // the search has found all that there is to find
@@ -50,7 +53,7 @@ func auditCommand() *cobra.Command {
 			return errors.Join(err, problemsIn(reports))
 		}),
 	})
-	cmd.PersistentFlags().String("student", "", "only this student's log")
+	cmd.PersistentFlags().String("student", "", "only the log of the student with this id")
 	cmd.Flags().StringVar(&user, "user", "", `only what this user did; "administrator" is all of them`)
 	cmd.Flags().String("from", "", "the first day, as 2019-12-14")
 	cmd.Flags().String("to", "", "the last day")

@@ -2,6 +2,8 @@ package mask
 
 import (
 	"golang.org/x/crypto/blake2b"
+
+	"kaban/internal/bytecache"
 )
 
 const cachedBytes = 32 << 20
@@ -13,7 +15,7 @@ type cacheKey struct {
 	isPlan bool
 }
 
-var recent = newByteCache[cacheKey](cachedBytes)
+var recent = bytecache.New[cacheKey](cachedBytes)
 
 // Cached returns the view's bytes if they are in memory, as those of a rebuilt file or a short
 // text are for a while after it is read. The caller must not change them.

@@ -4,10 +4,15 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/url"
 	"slices"
+	"strings"
 
+	"kaban/enforce/graph"
+	"kaban/internal/say"
+	"kaban/internal/textsearch"
 	"kaban/node/audit"
 	"kaban/node/internal/api"
 	"kaban/node/internal/chain"
@@ -88,19 +93,43 @@ func (c *Client) witnessed(ctx context.Context) (heads []chain.Head, breaks chai
 
 // VerifyLogs checks a student's log, or with GatewayLog every log. Damage that it is the first to meet is recorded.
 func (c *Client) VerifyLogs(ctx context.Context, student string, progress Progress) (reports []LogReport, err error) {
-	return c.reportOnLogs(ctx, student, nil, progress)
+	roster, err := c.Roster(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return c.reportOnLogs(ctx, roster, student, nil, progress)
 }
 
-func (c *Client) reportOnLogs(ctx context.Context, student string, visit func(audit.Entry), progress Progress) (reports []LogReport, err error) {
+// presentID returns the id under which a student's log is kept. Asking for the log of any other
+// text would fail, and pass for damage.
+func presentID(roster graph.Roster, typed string) (string, error) {
+	const maxSuggested = 10
+	for _, id := range []string{typed, roster.Corrections.Follow(graph.AStudent, typed)} {
+		if slices.ContainsFunc(roster.Students, func(s graph.Student) bool { return s.ID == id }) {
+			return id, nil
+		}
+	}
+	var fitting []say.Text
+	wanted := textsearch.NameKey(typed)
+	for _, s := range roster.Students {
+		if wanted != "" && len(fitting) < maxSuggested && strings.Contains(textsearch.NameKey(s.ID+"\x00"+s.Name+"\x00"+s.Kana), wanted) {
+			fitting = append(fitting, say.Same(fmt.Sprintf("%s (%s)", s.ID, s.Name)))
+		}
+	}
+	if len(fitting) > 0 {
+		return "", say.Error("no student has the id %.80q; did you mean %v?", "ID が %.80q の生徒はいません。%v ではありませんか", typed, say.Join(fitting))
+	}
+	return "", say.Error("no student has the id %.80q; `kaban roster export` lists the ids", "ID が %.80q の生徒はいません。ID は `kaban roster export` で確認できます", typed)
+}
+
+func (c *Client) reportOnLogs(ctx context.Context, roster graph.Roster, student string, visit func(audit.Entry), progress Progress) (reports []LogReport, err error) {
 	logs := []string{student}
 	if student == GatewayLog {
-		roster, err := c.Roster(ctx)
-		if err != nil {
-			return nil, err
-		}
 		for _, student := range roster.Students {
 			logs = append(logs, student.ID)
 		}
+	} else if logs[0], err = presentID(roster, student); err != nil {
+		return nil, err
 	}
 	err = c.readLogs(ctx, logs, visit, func(report LogReport) {
 		reports = append(reports, report)

@@ -15,6 +15,7 @@ import (
 	"kaban/enforce/graph"
 	"kaban/enforce/workflow"
 	"kaban/internal/dav"
+	"kaban/internal/say"
 	"kaban/node/audit"
 	"kaban/node/internal/api"
 	"kaban/node/review"
@@ -157,7 +158,7 @@ func (c *Client) SearchLogs(ctx context.Context, search Search, progress Progres
 	for _, student := range known.Students {
 		inUse[student.ID] = true
 	}
-	reports, err = c.reportOnLogs(ctx, search.Student, func(written audit.Entry) {
+	reports, err = c.reportOnLogs(ctx, known, search.Student, func(written audit.Entry) {
 		// A former id still finds its entries, and a retracted one stands in them, until somebody else has it.
 		entry := written.Follow(known.Corrections)
 		if id, retracted := graph.Retracted(entry.User); retracted && !inUse[id] {
@@ -170,7 +171,7 @@ func (c *Client) SearchLogs(ctx context.Context, search Search, progress Progres
 		}
 	}, progress)
 	if err == nil && len(found) > search.Limit {
-		err = fmt.Errorf("over %d entries match; narrow the search by student, user or date", search.Limit)
+		err = say.Error("over %d entries match; narrow the search by student, user or date", "該当する記録が%d件を超えています。生徒、操作した人、期間で絞ってください", search.Limit)
 	}
 	slices.SortStableFunc(found, func(a, b audit.Entry) int { return a.Time.Compare(b.Time) })
 	return found, reports, err

@@ -12,6 +12,7 @@ import (
 	"kaban/enforce/graph"
 	"kaban/internal/dav"
 	"kaban/internal/pulse"
+	"kaban/internal/textsearch"
 	"kaban/node/internal/api"
 	"kaban/node/internal/registry"
 )
@@ -26,6 +27,7 @@ var (
 	}
 	responseHeaders = []string{
 		"Content-Type", "Content-Length", "Content-Range", "Accept-Ranges", "Etag", "Last-Modified", "Lock-Token", "Allow", "Retry-After",
+		textsearch.HitsHeader, textsearch.CutHeader, textsearch.UnreadHeader,
 	}
 )
 

@@ -27,6 +27,8 @@ func (g *gateway) route(w http.ResponseWriter, r *http.Request, caller server.Ca
 	}
 	at, err := g.resolve(r.Context(), caller, path)
 	switch {
+	case errors.Is(err, graph.ErrNotFound) && searchesTree(r, path):
+		return g.search(w, r, caller, path)
 	case errors.Is(err, graph.ErrNotFound):
 		return g.serveFolder(w, r, caller.User, path)
 	case err != nil:

@@ -50,6 +50,10 @@ var operationSamples = map[string][]twinSample{
 	"GET ?shown&picture": {{target: "{url}?shown&picture=1"}},
 	"GET ?shown&media":   {{target: "{url}?shown&media", headers: []string{"Range", "bytes=3-60"}}},
 	"GET ?thumbnail":     {{target: "{url}?thumbnail"}},
+	"GET ?search": {
+		{target: "{url}?search=seen"}, {target: "{url}?search=secret1"},
+		{target: "/dav/?search=seen"}, {target: "/dav/?search=secret"}, {target: "/dav/?search=secret0"}, {target: "/dav/?search=1111"}, {target: "/dav/?search=.txt"},
+	},
 
 	"OPTIONS": {{target: "{url}"}},
 	"GET": {
@@ -92,7 +96,7 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/thumbnail": {{target: "/web/thumbnail?path={place}"}},
 
 	"GET /web/browse":     {{target: "/web/browse?path={place}"}},
-	"GET /web/search":     {{target: "/web/search?student-name=s"}},
+	"GET /web/search":     {{target: "/web/search?student-name=s"}, {target: "/web/search?student-name=seen"}, {target: "/web/search?student-name=secret1"}},
 	"GET /web/download":   {{target: "/web/download?path={place}"}, {target: "/web/download?path={place}&version={version}"}},
 	"PUT /web/upload":     {{target: "/web/upload?path={place}", body: "uploaded"}},
 	"POST /web/folder":    {{target: "/web/folder", body: "path={place}&name=made"}},

@@ -119,6 +119,12 @@ func (r twinReader) addWhatDiffers(b *bed, twin int) {
 	there.Put("photo.png", twoPixels(shade, 9)).Is(201)
 	setMarks(there, "photo.png", leftHalf(tag)).Is(204)
 
+	if r.masked {
+		for name, content := range inEachFormat("seen <mask>" + secret + "</mask> after") {
+			there.Put(name, content).Is(201)
+		}
+	}
+
 	// A student is told of each reading, so both twins have this one.
 	misfiled := fmt.Sprint("secret", twin, ".txt")
 	there.Put(misfiled, secret).Is(201)

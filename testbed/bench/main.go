@@ -28,6 +28,7 @@ var (
 var suites = map[string]func(*bench){
 	"get": (*bench).get, "list": (*bench).list, "decide": (*bench).decide, "large": (*bench).large, "put": (*bench).put,
 	"skew": (*bench).skew, "scale": (*bench).scale, "host": (*bench).host, "spread": (*bench).spread, "soak": (*bench).soak,
+	"search": (*bench).search,
 }
 
 var besidePeers = []string{"get", "list", "decide", "large", "put"}

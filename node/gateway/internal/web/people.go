@@ -3,10 +3,8 @@ package web
 import (
 	"cmp"
 	"strings"
-	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
+	"kaban/internal/textsearch"
 	"kaban/node/audit"
 	"kaban/node/internal/api"
 )
@@ -35,16 +33,5 @@ func (v *Visit) GroundOf(entry audit.Entry) string {
 	}
 }
 
-// SearchKey is equal for spellings that differ in width, case, spaces, variation selectors or kind of kana.
-func SearchKey(text string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case unicode.IsSpace(r) || unicode.Is(unicode.Variation_Selector, r):
-			return -1
-		case 'ァ' <= r && r <= 'ヶ':
-			return r - 'ァ' + 'ぁ'
-		default:
-			return unicode.ToLower(r)
-		}
-	}, norm.NFKC.String(text))
-}
+// SearchKey is equal for spellings that differ in width, case, spaces, kind of kana or a kanji's form.
+func SearchKey(text string) string { return textsearch.NameKey(text) }

@@ -8,23 +8,12 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"kaban/internal/textsearch"
 )
 
 // lost stands for a character that did not survive saving, or that only one computer can show.
 const lost = '?'
-
-// Each pair is a form that family registers keep, and the everyday one that is typed for it.
-const variantPairs = "髙高﨑崎嵜崎碕崎𠮷吉邊辺邉辺齋斉齊斉斎斉澤沢濱浜濵浜廣広國国櫻桜德徳惠恵眞真嶋島嶌島瀨瀬龍竜瀧滝關関榮栄壽寿實実" +
-	"將将學学藏蔵邨村冨富峯峰桒桑栁柳舘館黑黒淺浅萬万與与來来亞亜圓円條条禮礼凜凛遙遥彌弥曾曽槇槙渕淵穗穂緖緒橫横增増" +
-	"寬寛淸清靑青巖巌惣総聰聡晉晋莊荘樂楽豐豊會会澁渋鹽塩內内吳呉步歩每毎戶戸ゖけゕかぢじづず"
-
-var variants = func() map[rune]rune {
-	pairs, plain := []rune(variantPairs), map[rune]rune{}
-	for i := 0; i < len(pairs); i += 2 {
-		plain[pairs[i]] = pairs[i+1]
-	}
-	return plain
-}()
 
 // wordsOf leaves out what is only spelling: widths, case, accents, the kind of kana and a kanji's older form.
 func wordsOf(name string) []string {
@@ -43,12 +32,10 @@ func wordsOf(name string) []string {
 		}
 	}, norm.NFKD.String(name))
 	return strings.Fields(strings.Map(func(r rune) rune {
-		if plain, has := variants[r]; has {
-			return plain
-		} else if r == '-' {
+		if r == '-' {
 			return -1
 		}
-		return r
+		return textsearch.Everyday(r)
 	}, norm.NFC.String(folded)))
 }
 

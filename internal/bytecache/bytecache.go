@@ -1,4 +1,5 @@
-package mask
+// Package bytecache keeps derived bytes in memory, within a bound.
+package bytecache
 
 import (
 	"math"
@@ -10,17 +11,17 @@ import (
 // entryCost stands for the key and the bookkeeping, so that empty values are bounded too.
 const entryCost = 256
 
-// byteCache holds byte slices within a bound on their total size, and drops the least recently used values first. It is safe for concurrent use.
-type byteCache[K comparable] struct {
+// Cache holds byte slices within a bound on their total size, and drops the least recently used values first. It is safe for concurrent use.
+type Cache[K comparable] struct {
 	mu           sync.Mutex
 	limit, used  int
 	hits, misses uint64
 	entries      *simplelru.LRU[K, []byte]
 }
 
-// newByteCache returns a cache of about limit bytes.
-func newByteCache[K comparable](limit int) *byteCache[K] {
-	c := &byteCache[K]{limit: limit}
+// New returns a cache of about limit bytes.
+func New[K comparable](limit int) *Cache[K] {
+	c := &Cache[K]{limit: limit}
 	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ K, value []byte) { c.used -= weight(value) }) // fails only for a size below one
 	return c
 }
@@ -28,7 +29,7 @@ func newByteCache[K comparable](limit int) *byteCache[K] {
 func weight(value []byte) int { return cap(value) + entryCost }
 
 // Get returns a value, which the caller must not change.
-func (c *byteCache[K]) Get(key K) ([]byte, bool) {
+func (c *Cache[K]) Get(key K) ([]byte, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	value, found := c.entries.Get(key)
@@ -41,14 +42,14 @@ func (c *byteCache[K]) Get(key K) ([]byte, bool) {
 }
 
 // Use counts the calls of Get that found their value, and that did not.
-func (c *byteCache[K]) Use() (hits, misses uint64) {
+func (c *Cache[K]) Use() (hits, misses uint64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.hits, c.misses
 }
 
 // Add keeps value, unless it alone is over the limit.
-func (c *byteCache[K]) Add(key K, value []byte) {
+func (c *Cache[K]) Add(key K, value []byte) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.entries.Remove(key); weight(value) > c.limit {
@@ -61,7 +62,7 @@ func (c *byteCache[K]) Add(key K, value []byte) {
 }
 
 // Empty drops every value.
-func (c *byteCache[K]) Empty() {
+func (c *Cache[K]) Empty() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.entries.Purge()

@@ -1,4 +1,4 @@
-package mask
+package bytecache
 
 import (
 	"slices"
@@ -6,7 +6,7 @@ import (
 )
 
 func TestTheLeastRecentlyUsedMakeRoom(t *testing.T) {
-	c := newByteCache[string](3 * (1000 + entryCost))
+	c := New[string](3 * (1000 + entryCost))
 	for _, key := range []string{"a", "b", "c", "c"} {
 		c.Add(key, make([]byte, 1000))
 	}
