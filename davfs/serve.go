@@ -28,7 +28,8 @@ type Access struct {
 	Openings, Workflows, Fire Handler
 	// Relayed admits the methods with which the gateway copies between repositories.
 	Relayed bool
-	// ReadOnly, if not empty, is why Mount takes no changes: "ended" for the folder of a relation
+	// ReadOnly, if not empty, is why Mount takes no changes: "password" for a read-only app password,
+	// "ended" for the folder of a relation
 	// that has, or "second" for one beside the folder of a current relation.
 	ReadOnly string
 	// Damaged, which may be nil, is told when the request has met a damaged file.

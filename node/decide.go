@@ -80,7 +80,7 @@ func (n *node) verdictOn(ctx context.Context, attempt auth.Attempt) (api.Verdict
 	})
 }
 
-func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (string, error) {
+func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (auth.Pass, error) {
 	verdict, err := n.verdictOn(ctx, attempt)
 	if n.corrections.all().Since(verdict.Corrected).Take(graph.ATeacher, verdict.User(attempt)) { // the id may be another's now
 		n.signIns.Forget(attempt.Digest())
@@ -89,13 +89,13 @@ func (n *node) signIn(ctx context.Context, attempt auth.Attempt) (string, error)
 	// Being told to wait is no outage. If it were, guessing on purpose would keep a disabled account signed in.
 	if err == nil && verdict.Wait > 0 {
 		n.signIns.Forget(attempt.Digest())
-		return "", auth.TooFast(verdict.Wait)
+		return auth.Pass{}, auth.TooFast(verdict.Wait)
 	}
-	user := verdict.User(attempt)
-	if err == nil && user != "" {
+	pass := verdict.Pass(attempt)
+	if err == nil && pass.User != "" {
 		err = n.catchUp(ctx, verdict.Corrected)
 	}
-	return user, err
+	return pass, err
 }
 
 // parts returns the rules on parts and names of the policy in force, if there is one.

@@ -27,7 +27,11 @@ func (n *node) serveDirect(w http.ResponseWriter, r *http.Request, caller server
 	case graph.CheckID(path[1]) != nil:
 		return dav.Nowhere(w, r)
 	}
-	err := n.serveRepository(w, r, caller, path[1], davfs.Access{Mount: path[:2]})
+	access := davfs.Access{Mount: path[:2]}
+	if caller.ReadOnly {
+		access.ReadOnly = string(dav.ReadOnlyPassword)
+	}
+	err := n.serveRepository(w, r, caller, path[1], access)
 	if !errors.Is(err, errNotHeld) {
 		return err
 	}

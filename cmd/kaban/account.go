@@ -35,10 +35,7 @@ func accountCommand() *cobra.Command {
 		aboutUser("enable USER", "Let a disabled user sign in again", setDisabled(false)),
 		aboutUser("promote USER", "Open the administrators' web pages to a user", setAdministrator(true)),
 		aboutUser("demote USER", "Close the administrators' web pages to a user", setAdministrator(false)),
-		aboutUser("app-password USER DEVICE", "Print a new password for one device's file manager",
-			func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
-				return client.AddAppPassword(cmd.Context(), args[0], args[1])
-			}),
+		appPasswordCommand(), devicesCommand(), resetFactorCommand(),
 		aboutUser("revoke USER DEVICE", "End the app password of one device",
 			func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
 				return fmt.Sprintf("Revoked the password of %q.", args[1]), client.RevokeAppPassword(cmd.Context(), args[0], args[1])
@@ -83,7 +80,7 @@ func listAccountsCommand() *cobra.Command {
 				return err
 			}
 			return report(cmd, append([]admin.Account{}, accounts...), func(w io.Writer) {
-				fmt.Fprintln(w, "USER\tSTATE\tDEVICES")
+				fmt.Fprintln(w, "USER\tSTATE\tDEVICES\tSECOND FACTOR")
 				for _, account := range accounts {
 					state := "no password"
 					switch {
@@ -97,7 +94,7 @@ func listAccountsCommand() *cobra.Command {
 					if account.Administrator {
 						state += ", administrator"
 					}
-					fmt.Fprintf(w, "%s\t%s\t%s\n", account.User, state, strings.Join(account.Devices, ", "))
+					fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", account.User, state, strings.Join(account.Devices, ", "), factorsOf(account))
 				}
 			})
 		}),

@@ -17,19 +17,26 @@ import (
 func (g *gateway) serveAccounts(mux *http.ServeMux) {
 	api.SignIn.Handle(mux, func(ctx context.Context, _ peer.Identity, attempt auth.Attempt) (api.Verdict, error) {
 		corrected := g.correcting.last.Load()
-		user, err := g.signIn(ctx, attempt)
+		pass, err := g.signInForWebDAV(ctx, attempt)
+		user := pass.User
 		if wait, tooFast := errors.AsType[auth.TooFast](err); tooFast {
 			return api.Verdict{Wait: time.Duration(wait)}, nil
 		}
 		if err := g.correcting.check(user); err != nil {
 			return api.Verdict{}, err
 		}
+		if pass.ReadOnly || !pass.Expires.IsZero() {
+			return api.Verdict{Limited: user, ReadOnly: pass.ReadOnly, Expires: pass.Expires, Corrected: corrected}, nil
+		}
 		if user != "" && user == attempt.User {
 			return api.Verdict{Right: true, Corrected: corrected}, nil
 		}
 		return api.Verdict{As: user, Corrected: corrected}, err
 	})
-	api.Accounts.Handle(mux, func(context.Context, peer.Identity, api.None) ([]auth.Summary, error) { return g.accounts.List() })
+	api.Accounts.Handle(mux, func(ctx context.Context, _ peer.Identity, _ api.None) ([]auth.Summary, error) {
+		return g.listAccounts(ctx)
+	})
+	g.serveFactors(mux)
 
 	// Nodes remember sign-ins, so each change is announced.
 	announced := func(err error) (api.None, error) { g.member.Announce(0); return api.None{}, err }
@@ -43,13 +50,13 @@ func (g *gateway) serveAccounts(mux *http.ServeMux) {
 		return announced(g.accounts.SetDisabled(s.User, s.On))
 	})
 	handleAct(g, mux, api.SetAdministrator, "set administrator", setting, func(_ context.Context, s api.Switch) (api.None, error) {
-		return api.None{}, g.accounts.SetAdministrator(s.User, s.On)
+		return announced(g.accounts.SetAdministrator(s.User, s.On))
 	})
 	handleAct(g, mux, api.RevokeAppPassword, "revoke app password", device, func(_ context.Context, d api.Device) (api.None, error) {
 		return announced(g.accounts.RevokeAppPassword(d.User, d.Name))
 	})
-	handleAct(g, mux, api.AddAppPassword, "add app password", device, func(_ context.Context, d api.Device) (string, error) {
-		return g.accounts.AddAppPassword(d.User, d.Name)
+	handleAct(g, mux, api.AddAppPassword, "add app password", device, func(ctx context.Context, d api.Device) (string, error) {
+		return g.addAppPassword(ctx, api.LimitedDevice{Device: d})
 	})
 	handleAct(g, mux, api.InviteUsers, "invite users", func(users []string) string { return strings.Join(users, " ") },
 		func(_ context.Context, users []string) (map[string]string, error) {

@@ -20,6 +20,7 @@ import (
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/internal/boltdb"
+	"kaban/internal/contain"
 	"kaban/internal/disk"
 	"kaban/internal/durable"
 	"kaban/internal/fresh"
@@ -194,12 +195,13 @@ func (g *gateway) serve(ctx context.Context, ports *server.Ports) error {
 		})
 	}
 	background.Go(func() { server.Every(ctx, upkeepPeriod, nil, server.TendDisk(g.disk, g.Log)) })
+	background.Go(func() { defer contain.Log(); g.keepSavingUses(ctx) })
 	proxies, err := g.Settings.Proxies()
 	if err != nil {
 		return err
 	}
 	front := server.Front{
-		SignIn: g.signIn, Serve: g.route, Ready: g.ready, Proxies: proxies,
+		SignIn: g.signInForWebDAV, Serve: g.route, Ready: g.ready, Proxies: proxies,
 		Pages:   g.site,
 		Metrics: server.NewMetrics(g.member, g.credentials, g.disk, g.worstMachine), Log: g.Log,
 	}
@@ -207,6 +209,7 @@ func (g *gateway) serve(ctx context.Context, ports *server.Ports) error {
 	if g.Listening != nil {
 		g.Listening(g.addresses.Peers)
 	}
+	g.member.Announce(0) // nodes remember sign-ins, and second-factor may have changed
 	return ports.Serve(ctx, g.whileIntact(front), g.whileIntact(g.peerHandler()), g.credentials.ServerTLS(true), g.Log)
 }
 

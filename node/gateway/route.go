@@ -68,6 +68,9 @@ func (g *gateway) mountOf(ctx context.Context, caller server.Caller, path dav.Pa
 			at.Student, at.Mount, at.ReadOnly = folder.Student, path[:1+depth], root.ReadOnly(folder)
 		}
 	}
+	if caller.ReadOnly {
+		at.ReadOnly = dav.ReadOnlyPassword
+	}
 	return at, nil
 }
 

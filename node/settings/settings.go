@@ -26,6 +26,7 @@ type Settings struct {
 	AllowPlainHTTP                             bool
 	OIDCIssuer, OIDCClientID, OIDCClientSecret string
 	OIDCClaim, OIDCDomain                      string
+	SecondFactor, OIDCSecondFactor             string
 	SessionIdle                                time.Duration
 
 	PasswordMinLength int
@@ -49,7 +50,8 @@ func Default() Settings {
 		PasswordMinLength: shortestPassword, LockoutAfter: 20, LockoutAddresses: 3, LockoutFor: 15 * time.Minute,
 		Listen: "127.0.0.1:0", PeerListen: "127.0.0.1:0", GossipListen: "127.0.0.1:0",
 		OIDCClaim: "email", SessionIdle: 30 * time.Minute,
-		MaxStale: 5 * time.Minute, KeepHistory: 90 * day, CheckEvery: 30 * day, Quota: 50 << 30, MaxUpload: 10 << 30,
+		SecondFactor: noFactor,
+		MaxStale:     5 * time.Minute, KeepHistory: 90 * day, CheckEvery: 30 * day, Quota: 50 << 30, MaxUpload: 10 << 30,
 	}
 }
 
@@ -87,11 +89,13 @@ func (s *Settings) Table() []Setting {
 		{"lockout-addresses", "from how many addresses they must come, so that one person cannot lock out another", count{&s.LockoutAddresses}},
 		{"lockout-for", "how long a password stays locked, and how long a wrong guess counts", duration{&s.LockoutFor}},
 		{"session-idle", "how long a browser stays signed in while it is not used", duration{&s.SessionIdle}},
+		{"second-factor", "who must use a passkey or an authenticator app: none, administrators or staff; nodes follow the gateway", text{&s.SecondFactor}},
 		{"oidc-issuer", "an OpenID provider to sign in with, such as https://accounts.google.com", text{&s.OIDCIssuer}},
 		{"oidc-client-id", "Kaban's client id there", text{&s.OIDCClientID}},
 		{"oidc-client-secret", "its secret", text{&s.OIDCClientSecret}},
 		{"oidc-claim", "the claim that names the user: email, or preferred_username for Microsoft Entra", text{&s.OIDCClaim}},
 		{"oidc-domain", "the school's domain, if users' ids are their addresses without it", text{&s.OIDCDomain}},
+		{"oidc-second-factor", "when the provider's own second factor counts: always, amr=mfa, or acr=LEVEL; empty is never", text{&s.OIDCSecondFactor}},
 		{"max-stale", "how long a node goes on deciding while it cannot confirm the graph and the policy", duration{&s.MaxStale}},
 		{"keep-history", "how long earlier versions and deleted files are kept", duration{&s.KeepHistory}},
 		{"check-every", "how often a node reads each repository against its digests", duration{&s.CheckEvery}},
@@ -108,7 +112,7 @@ func (s Settings) Calendar() (calendar.Calendar, error) { return calendar.New(s.
 
 func (s Settings) check() error {
 	_, err := s.Calendar()
-	err = errors.Join(err, s.checkClients())
+	err = errors.Join(err, s.checkClients(), s.checkFactor())
 	if s.MaxStale < time.Second {
 		err = errors.Join(err, fmt.Errorf("max-stale is %v, but must be at least 1s", s.MaxStale))
 	}

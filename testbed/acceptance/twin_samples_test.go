@@ -95,6 +95,12 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/share":     {{target: "/web/share?path={place}"}, {target: "/web/share?path={place}&teacher=home"}},
 	"GET /web/thumbnail": {{target: "/web/thumbnail?path={place}"}},
 
+	"GET /web/second-factor":    {{target: "/web/second-factor"}},
+	"POST /web/second-factor":   {{target: "/web/second-factor", body: "code=123456"}},
+	"POST /web/passkey":         {{target: "/web/passkey", body: "credential=none"}},
+	"GET /web/account/factors":  {{target: "/web/account/factors"}},
+	"POST /web/account/factors": {{target: "/web/account/factors", body: "do=new-recovery-codes"}},
+
 	"GET /web/browse":     {{target: "/web/browse?path={place}"}},
 	"GET /web/search":     {{target: "/web/search?student-name=s"}, {target: "/web/search?student-name=seen"}, {target: "/web/search?student-name=secret1"}},
 	"GET /web/download":   {{target: "/web/download?path={place}"}, {target: "/web/download?path={place}&version={version}"}},

@@ -3,6 +3,7 @@
 package api
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"encoding/binary"
 	"hash/fnv"
@@ -133,6 +134,18 @@ type Verdict struct {
 	Wait time.Duration `json:"wait,omitempty"`
 	// Corrected is as in Relayed.
 	Corrected int64 `json:"corrected,omitempty"`
+	// Limited is the id, in place of Right and As, if the password has limits. A node of an earlier release would ignore them.
+	Limited  string    `json:"limited,omitempty"`
+	ReadOnly bool      `json:"readOnly,omitempty"`
+	Expires  time.Time `json:"expires,omitzero"`
+}
+
+// Pass returns what an attempt opens now: a remembered verdict does not outlast its password.
+func (v Verdict) Pass(attempt auth.Attempt) auth.Pass {
+	if (auth.AppTerms{Expires: v.Expires}).Expired() {
+		return auth.Pass{}
+	}
+	return auth.Pass{User: v.User(attempt), ReadOnly: v.ReadOnly, Expires: v.Expires}
 }
 
 // User returns the id of whoever has signed in by an attempt, or "".
@@ -140,7 +153,7 @@ func (v Verdict) User(attempt auth.Attempt) string {
 	if v.Right {
 		return attempt.User
 	}
-	return v.As
+	return cmp.Or(v.As, v.Limited)
 }
 
 // Switch turns something on or off for a user.

@@ -5,7 +5,6 @@ import (
 	"crypto/subtle"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -34,6 +33,7 @@ type account struct {
 	Identity   string        `json:"identity,omitempty"`
 	Apps       []appPassword `json:"apps,omitempty"`
 	Invitation invitation    `json:"invitation,omitzero"`
+	Factors    factors       `json:"factors,omitzero"`
 }
 
 // Summary is an account without its secrets.
@@ -45,7 +45,12 @@ type Summary struct {
 	// InvitedUntil is when an unused invitation ends.
 	InvitedUntil time.Time `json:"invitedUntil,omitzero"`
 	// Devices are the names of its app passwords.
-	Devices []string `json:"devices"`
+	Devices      []string `json:"devices"`
+	AppPasswords []App    `json:"appPasswords"`
+	// SecondFactors are the kinds that are set up: passkey and totp.
+	SecondFactors []string `json:"secondFactors"`
+	// NeedsSecondFactor is true of someone who has one, or whom the setting covers.
+	NeedsSecondFactor bool `json:"needsSecondFactor"`
 }
 
 // Accounts are the hashed secrets. Only the gateway has them.
@@ -57,6 +62,7 @@ type Accounts struct {
 	// managers send the password with every request. A new password has a new salt, which ends that.
 	checked *lru.Cache[Digest, verdict]
 	wrong   func(Attempt)
+	uses    appUses
 }
 
 type verdict struct {
@@ -116,7 +122,10 @@ func (a *Accounts) SetDisabled(user string, disabled bool) error {
 func (a *Accounts) List() (all []Summary, err error) {
 	err = a.db.View(func(tx *bbolt.Tx) error {
 		return accountTable.Each(tx, "", func(user string, stored account) error {
-			all = append(all, Summary{user, stored.Password.Hash != nil, stored.Disabled, stored.Administrator, stored.Invitation.Expires, stored.devices()})
+			all = append(all, Summary{
+				User: user, HasPassword: stored.Password.Hash != nil, Disabled: stored.Disabled, Administrator: stored.Administrator, InvitedUntil: stored.Invitation.Expires,
+				Devices: stored.devices(), AppPasswords: a.appsOf(stored), SecondFactors: stored.Factors.kinds(),
+			})
 			return nil
 		})
 	})
@@ -130,8 +139,8 @@ func (a *Accounts) Verify(ctx context.Context, attempt Attempt) (bool, error) {
 		return false, err
 	}
 	if IsAppPassword(attempt.Password) {
-		hash := hashOfSecret(attempt.Password)
-		return !stored.Disabled && slices.ContainsFunc(stored.Apps, func(app appPassword) bool { return app.Hash == hash }), nil
+		_, inForce := stored.app(attempt.Password)
+		return inForce, nil
 	}
 	digest, against := attempt.Digest(), stored.Password
 	var known verdict

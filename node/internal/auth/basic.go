@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"kaban/internal/dav"
+	"kaban/internal/say"
 	"kaban/node/internal/usernames"
 )
 
@@ -33,41 +34,72 @@ func (a Attempt) As(user string) Attempt {
 	return a
 }
 
+// barredPrefix starts no stored password: nobody outside this process knows it.
+var barredPrefix = rand.Text()
+
+// Bar returns an attempt that is wrong whatever its password. It is hashed, counted and remembered like
+// any wrong one, so nothing tells a guesser that the password was right.
+func (a Attempt) Bar() Attempt {
+	a.Password = barredPrefix + a.Password
+	return a
+}
+
+// Barred reports whether the attempt is from Bar.
+func (a Attempt) Barred() bool { return strings.HasPrefix(a.Password, barredPrefix) }
+
 // Verify says whether the password is the user's. An error means that it cannot tell, or is a TooFast.
 type Verify func(context.Context, Attempt) (bool, error)
 
 // SignIn is a Verify that takes any of a user's names. It returns their id, or "" for a wrong password.
 type SignIn func(context.Context, Attempt) (string, error)
 
+// Pass is what a WebDAV client's password opens. The zero Pass opens nothing.
+type Pass struct {
+	User     string
+	ReadOnly bool
+	// Expires is zero for never.
+	Expires time.Time
+}
+
+// Admit is a SignIn for WebDAV.
+type Admit func(context.Context, Attempt) (Pass, error)
+
+// errSignIn is the same for everyone and every cause.
+var errSignIn = dav.RefuseInBoth(http.StatusUnauthorized, say.Both(
+	"Sign in with your user id and password. If you have or need a second factor, only an app password works here: "+
+		"make one on Kaban's page \"Connect your computer\", which also shows whether one has expired or is paused.",
+	"ユーザーIDとパスワードでサインインしてください。2段階認証の対象の方は、ここではアプリパスワードだけが使えます。"+
+		"Kaban の「パソコンと接続」で作成してください。期限切れや停止中かどうかも、そこで確かめられます。"))
+
 // Basic returns who a request's HTTP Basic credentials prove it is from.
-func Basic(w http.ResponseWriter, r *http.Request, from string, signIn SignIn) (string, error) {
+func Basic(w http.ResponseWriter, r *http.Request, from string, admit Admit) (Pass, error) {
 	user, password, given := r.BasicAuth() // Office's empty Bearer counts as none
 	if given {
 		user = user[strings.LastIndex(user, `\`)+1:] // Windows may send DOMAIN\user
-		if id, err := Check(r.Context(), Attempt{User: user, Password: password, From: from}, signIn); err != nil || id != "" {
-			return id, err
+		if pass, err := Check(r.Context(), Attempt{User: user, Password: password, From: from}, admit); err != nil || pass.User != "" {
+			return pass, err
 		}
 	}
 	w.Header().Set("WWW-Authenticate", `Basic realm="Kaban", charset="UTF-8"`)
-	return "", dav.Refuse(http.StatusUnauthorized, "Sign in with your user id and password.")
+	return Pass{}, errSignIn
 }
 
 // Check is signIn, with an error that a client can be given.
-func Check(ctx context.Context, attempt Attempt, signIn SignIn) (string, error) {
+func Check[Answer any](ctx context.Context, attempt Attempt, signIn func(context.Context, Attempt) (Answer, error)) (nobody Answer, _ error) {
 	if len(attempt.Password) > maxPasswordBytes || !usernames.Fits(attempt.User) {
-		return "", nil
+		return nobody, nil
 	}
 	user, err := signInInTurn(ctx, attempt, signIn)
 	if _, tooFast := errors.AsType[TooFast](err); tooFast {
-		return "", dav.Refuse(http.StatusTooManyRequests, "Too many wrong passwords for this user came from your address. Wait a moment; app passwords go on working.")
+		return nobody, dav.Refuse(http.StatusTooManyRequests, "Too many wrong passwords for this user came from your address. Wait a moment; app passwords go on working.")
 	} else if err != nil {
-		return "", dav.Unavailable("Your password cannot be checked just now.", err)
+		return nobody, dav.Unavailable("Your password cannot be checked just now.", err)
 	}
 	return user, nil
 }
 
 // signInInTurn waits for one turn, so that a user whose password others guess at is slowed, not locked out.
-func signInInTurn(ctx context.Context, attempt Attempt, signIn SignIn) (string, error) {
+func signInInTurn[Answer any](ctx context.Context, attempt Attempt, signIn func(context.Context, Attempt) (Answer, error)) (nobody Answer, _ error) {
 	user, err := signIn(ctx, attempt)
 	wait, tooFast := errors.AsType[TooFast](err)
 	if !tooFast {
@@ -77,7 +109,7 @@ func signInInTurn(ctx context.Context, attempt Attempt, signIn SignIn) (string, 
 	case <-time.After(time.Duration(wait)):
 		return signIn(ctx, attempt)
 	case <-ctx.Done():
-		return "", err
+		return nobody, err
 	}
 }
 

@@ -22,6 +22,9 @@ func Correct(tx *bbolt.Tx, c graph.Correction) error {
 	if from.Invitation = (invitation{}); found { // the link has the old id in it
 		from = kept.with(from, c.From)
 	}
+	if from.Factors.Handle != "" {
+		err = errors.Join(err, handleTable.Put(tx, from.Factors.Handle, c.To))
+	}
 	return errors.Join(err, accountTable.Put(tx, c.To, from))
 }
 
@@ -35,6 +38,9 @@ func (stored account) with(duplicate account, id string) account {
 	}
 	if stored.Identity == "" {
 		stored.Identity = duplicate.Identity
+	}
+	if !stored.Factors.exist() && duplicate.Factors.exist() {
+		stored.Factors = duplicate.Factors
 	}
 	stored.Administrator = stored.Administrator || duplicate.Administrator
 	for _, app := range duplicate.Apps {

@@ -17,7 +17,7 @@ type Standing struct {
 // Standing returns that of a user, who need not have an account.
 func (a *Accounts) Standing(user string) (Standing, error) {
 	stored, found, err := a.rows.Read(user)
-	return Standing{Exists: found, Disabled: stored.Disabled, Administrator: stored.Administrator, Stamp: stored.Password.Salt}, err
+	return Standing{Exists: found, Disabled: stored.Disabled, Administrator: stored.Administrator, Stamp: stored.Password.Salt + stored.Factors.Reset, HasFactor: stored.Factors.exist()}, err
 }
 
 // SetAdministrator opens or closes the administrators' pages to a user.

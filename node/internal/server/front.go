@@ -13,7 +13,11 @@ import (
 )
 
 // Caller is a signed-in user at an address.
-type Caller struct{ User, Address string }
+type Caller struct {
+	User, Address string
+	// ReadOnly is true of one who has come with a read-only app password.
+	ReadOnly bool
+}
 
 // Pages are web pages, which sign users in by themselves.
 type Pages interface {
@@ -23,7 +27,7 @@ type Pages interface {
 
 // Front is the port that clients use.
 type Front struct {
-	SignIn auth.SignIn
+	SignIn auth.Admit
 	// Serve answers for a signed-in user. It returns an error only if it has sent nothing.
 	Serve func(w http.ResponseWriter, r *http.Request, from Caller, path dav.Path) error
 	// Pages may be nil.
@@ -80,7 +84,7 @@ func (f Front) serveUser(w http.ResponseWriter, r *http.Request) error {
 		f.Pages.Serve(w, r, address)
 		return nil
 	}
-	user, err := auth.Basic(w, r, address, f.SignIn)
+	pass, err := auth.Basic(w, r, address, f.SignIn)
 	if err != nil {
 		return err
 	}
@@ -88,9 +92,15 @@ func (f Front) serveUser(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if r.Method == http.MethodOptions {
+	switch {
+	case r.Method == http.MethodOptions && pass.ReadOnly:
+		dav.ReadOnlyOptions(w)
+	case r.Method == http.MethodOptions:
 		dav.Options(w)
-		return nil
+	case pass.ReadOnly && !dav.OnlyReads(r.Method):
+		return dav.ReadOnlyPassword.Refusal()
+	default:
+		return f.Serve(w, r, Caller{pass.User, address, pass.ReadOnly}, path)
 	}
-	return f.Serve(w, r, Caller{user, address}, path)
+	return nil
 }

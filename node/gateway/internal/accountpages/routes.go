@@ -14,7 +14,14 @@ var templates embed.FS
 
 // Group returns the pages for one site.
 func Group() web.Group {
+	factor := newSecondFactor()
 	return web.Group{Templates: templates, Routes: []web.Route{
 		{Pattern: "GET /web/account", For: web.Users, Page: account},
+
+		{Pattern: "GET /web/second-factor", For: web.SigningIn, Page: ask},
+		{Pattern: "POST /web/second-factor", For: web.SigningIn, Page: takeCode},
+		{Pattern: "POST /web/passkey", For: web.Anyone, Page: factor.usePasskey},
+		{Pattern: "GET /web/account/factors", For: web.SigningIn, Page: factor.factors},
+		{Pattern: "POST /web/account/factors", For: web.SigningIn, Page: factor.changeFactors},
 	}}
 }

@@ -61,14 +61,15 @@ func (p *provider) begin(v *web.Visit) error {
 	state, nonce, verifier := rand.Text(), rand.Text(), oauth2.GenerateVerifier()
 	attempt := url.Values{"state": {state}, "nonce": {nonce}, "verifier": {verifier}, "next": {v.Request.FormValue("next")}}
 	v.SetCookie(oidcCookie, attempt.Encode(), int(oidcPatience.Seconds()))
-	http.Redirect(v.Response, v.Request, config.AuthCodeURL(state, oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier)), http.StatusSeeOther)
+	http.Redirect(v.Response, v.Request, config.AuthCodeURL(state, askAboutFactor(v.Settings, oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier))...), http.StatusSeeOther)
 	return nil
 }
 
 func (p *provider) finish(v *web.Visit) error {
 	attempt, _ := url.ParseQuery(v.Cookie(oidcCookie)) // a damaged cookie has no state
 	v.SetCookie(oidcCookie, "", -1)
-	user, err := p.identify(v, attempt)
+	var factor web.Factor
+	user, err := p.identify(v, attempt, &factor)
 	if err != nil {
 		v.Log.Warn("a sign-in through the identity provider is refused", "from", v.Caller().Address, "cause", err)
 		return showSignIn(v, http.StatusForbidden, "oidc-refused")
@@ -77,10 +78,10 @@ func (p *provider) finish(v *web.Visit) error {
 	if err != nil {
 		return err
 	}
-	return v.BeginSession(web.Proof{User: user, Standing: standing, Method: "OpenID Connect"}, attempt.Get("next"))
+	return v.BeginSession(web.Proof{User: user, Standing: standing, Method: "OpenID Connect", Factor: factor}, attempt.Get("next"))
 }
 
-func (p *provider) identify(v *web.Visit, attempt url.Values) (user string, err error) {
+func (p *provider) identify(v *web.Visit, attempt url.Values, factor *web.Factor) (user string, err error) {
 	if attempt.Get("state") == "" || attempt.Get("state") != v.Request.FormValue("state") {
 		return "", errors.New("this browser did not begin that sign-in")
 	}
@@ -100,6 +101,7 @@ func (p *provider) identify(v *web.Visit, attempt url.Values) (user string, err 
 	if identity.Nonce != attempt.Get("nonce") {
 		return "", errors.New("the token is from another sign-in")
 	}
+	*factor = providersFactor(v.Settings, identity)
 	if user, err = userIn(v, identity); err != nil {
 		return "", err
 	}

@@ -40,7 +40,7 @@ func signIn(v *web.Visit) error {
 	if proven == "" || proven != user || auth.IsAppPassword(attempt.Password) {
 		return showSignIn(v, http.StatusForbidden, "wrong-password")
 	}
-	return v.BeginSession(web.Proof{User: user, Standing: standing, Method: "password"}, v.Request.FormValue("next"))
+	return v.BeginSession(web.Proof{User: user, Standing: standing, Method: web.ByPassword}, v.Request.FormValue("next"))
 }
 
 type invitationPage struct {

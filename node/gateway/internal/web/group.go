@@ -11,8 +11,9 @@ type Audience int
 
 // The zero Audience is none of these, so that a route cannot be opened by leaving it out.
 const (
-	Anyone Audience = iota + 1
-	Users           // whoever is signed in
+	Anyone    Audience = iota + 1
+	SigningIn          // whoever is signed in, or held for a second factor
+	Users              // whoever is signed in
 	Administrators
 )
 

@@ -37,6 +37,9 @@ func renderFrom[T any](from *templates, v *Visit, status int, name, title string
 	if v.Request.Method == http.MethodGet || v.Request.URL.Path == invitationPath {
 		f.Here = v.Request.URL.RequestURI()
 	}
+	if v.held != nil {
+		f.Token = v.held.token
+	}
 	if s := v.session; s != nil {
 		f.SignedIn, f.Name, f.Token, f.Notice = true, s.person.Name, s.token, s.swapNotice("")
 		if s.person.IsStudent {

@@ -101,7 +101,7 @@ func (v *Visit) resumeSession() error {
 		v.sessions.byID.Remove(s.id)
 		return nil
 	}
-	if v.owesFactor(s, standing) {
+	if v.standing = standing; v.owesFactor(s, standing) {
 		v.hold(s)
 		return nil
 	}
@@ -121,7 +121,7 @@ func (s *Site) EndSessions(user string) {
 
 // SignOut ends the session.
 func (v *Visit) SignOut() error {
-	v.sessions.byID.Remove(v.session.id)
+	v.sessions.byID.Remove(v.Cookie(sessionCookie))
 	v.SetCookie(sessionCookie, "", -1)
 	v.Redirect("/", nil)
 	return nil

@@ -22,7 +22,7 @@ func (ts *templates) page(l *language, name string) (*template.Template, error) 
 		}
 	}
 	t, err := template.New("frame.html").Funcs(template.FuncMap{
-		"t": l.say, "fault": l.fault, "advise": l.advise, "date": l.date, "size": l.size, "link": PageURL,
+		"t": l.say, "fault": l.fault, "advise": l.advise, "date": l.date, "size": l.size, "link": PageURL, "qr": qrCode,
 	}).Funcs(iconFuncs).ParseFS(assets, "templates/frame.html", "templates/shared.html")
 	if err != nil {
 		return nil, err

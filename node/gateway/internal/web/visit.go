@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"kaban/internal/dav"
+	"kaban/node/internal/auth"
 	"kaban/node/internal/server"
 )
 
@@ -28,8 +29,9 @@ type Visit struct {
 	// No page can change who is asking.
 	caller   server.Caller
 	language *language
-	session  *session // nil unless signed in
-	held     *session // in its place, while it waits for a second factor
+	session  *session      // nil unless signed in
+	held     *session      // in its place, while it waits for a second factor
+	standing auth.Standing // of either
 	isAdmin  bool
 
 	templates *templates // of the route's group
@@ -38,7 +40,7 @@ type Visit struct {
 // Caller is who is asking. It has no user unless they are signed in.
 func (v *Visit) Caller() server.Caller { return v.caller }
 
-// SignedIn is always true on a route that is not for Anyone.
+// SignedIn is always true on a route for Users or Administrators.
 func (v *Visit) SignedIn() bool { return v.session != nil }
 
 // IsStudent reports whether a student is signed in.
@@ -51,7 +53,7 @@ func (s *Site) handler(route Route, own *templates) http.Handler {
 		v := &Visit{Site: s, Response: w, Request: r, language: languageOf(r), templates: own}
 		v.caller.Address, _ = r.Context().Value(addressKey{}).(string)
 		err := v.resumeSession()
-		if err == nil && who != Anyone && v.session == nil {
+		if err == nil && who != Anyone && v.session == nil && (who != SigningIn || v.held == nil) {
 			v.askToSignIn()
 			return
 		}
@@ -91,7 +93,7 @@ func (v *Visit) checkOrigin(who Audience) error {
 		}
 		token = v.Request.PostFormValue("token")
 	}
-	if who != Anyone && subtle.ConstantTimeCompare([]byte(token), []byte(v.session.token)) != 1 {
+	if who != Anyone && subtle.ConstantTimeCompare([]byte(token), []byte(v.Claim().Key)) != 1 {
 		return errForged
 	}
 	return nil
