@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
-	"path"
 	"slices"
 	"strings"
 
@@ -29,7 +28,6 @@ type portfolioPage struct {
 type card struct {
 	davfs.Summary
 	Place, When string
-	IsImage     bool
 	SharedWith  []string
 }
 
@@ -75,7 +73,6 @@ func cardOf(v *web.Visit, child davfs.Summary, place, folder dav.Path, shares []
 		return card{Summary: child, Place: folder.Join(child.Name).String()}
 	}
 	c := card{Summary: child, Place: place.Join(child.Name).String(), When: v.SayDate(v.Calendar.DateOf(child.Modified))}
-	c.IsImage = slices.Contains([]string{".png", ".jpg", ".jpeg", ".gif", ".webp"}, strings.ToLower(path.Ext(child.Name)))
 	for _, share := range shares {
 		if dav.NameKey(share.Place) == dav.NameKey(c.Place) {
 			c.SharedWith = append(c.SharedWith, share.Who)
