@@ -68,7 +68,7 @@ func whatATeacherWillGet(b *bed) {
 func healthRecordsAtOnce(b *bed) {
 	head := b.visit("head")
 	head.get("/web/workflows", "pupil", "花子").Is(200).Has(`value="declare"`).Has("2年1組").Lacks("65 / 100").Lacks("がくと")
-	head.inJapanese().get("/web/workflows", "pupil", "花子").Has("保健の記録を開く").Lacks("宣言")
+	head.inJapanese().get("/web/workflows", "pupil", "花子").Has("健康記録を開く").Lacks("宣言")
 	b.visit("left").get("/web/workflows", "pupil", "花子").Lacks("山田")
 	declare := []string{"student", "hana", "workflow", "emergency", "transition", "declare", "reason"}
 	head.inJapanese().post("/web/workflows", append(declare, " ")...).Is(400).Has("理由を入力")

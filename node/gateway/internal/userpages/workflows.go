@@ -120,6 +120,9 @@ func workflows(v *web.Visit) error {
 	if page.Health, err = healthRecordsFor(v, page); err != nil {
 		return err
 	}
+	if v.IsStudent() && student == v.Caller().User {
+		return web.Render(v, http.StatusOK, "workflows", v.Say("pupil-workflows"), page)
+	}
 	person, err := v.Gateway.Person(v.Request.Context(), student) // only now that the node has let the user in
 	if err != nil {
 		return err

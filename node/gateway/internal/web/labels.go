@@ -14,7 +14,7 @@ const Emergency = "emergency"
 
 // reworded has today's words for those of earlier default nets, which a published policy and its instances keep.
 var reworded = map[string]string{
-	"緊急事態を宣言する": "保健の記録を開く", "健康記録": "保健の記録", "転校": "転出・転入", "記録を引き渡す": "転出先へ記録を送る",
+	"緊急事態を宣言する": "健康記録を開く", "転校": "転出・転入", "記録を引き渡す": "転出先へ記録を送る",
 }
 
 // LabelOf words a net, or a part of one.
