@@ -22,10 +22,13 @@ func (t *testbed) welcome(ctx context.Context, running manifest) {
 	fmt.Fprintf(&text, "Kaban's testbed is running %d nodes and a gateway. Today is %v. Everyone in it is fictional.\n\n", len(running.Repositories), today)
 
 	roster, _ := t.admin.Roster(ctx) // without it, only the table of people is empty
-	ties := map[string][]string{}
+	ties, students := map[string][]string{}, map[string]bool{}
+	for _, student := range roster.Students {
+		students[student.ID] = true
+	}
 	for _, r := range roster.Relations {
 		if r.From <= today && today <= r.To {
-			ties[r.Person] = append(ties[r.Person], describeTie(r, running))
+			ties[r.Person] = append(ties[r.Person], describeTie(r, students[r.Person]))
 		}
 	}
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
@@ -62,8 +65,7 @@ func (t *testbed) welcome(ctx context.Context, running manifest) {
 	fmt.Fprint(t.Out, text.String(), "\nPress Ctrl-C to stop.\n")
 }
 
-func describeTie(r graph.Relation, running manifest) string {
-	_, isStudent := running.Repositories[r.Person]
+func describeTie(r graph.Relation, isStudent bool) string {
 	switch {
 	case r.Kind == graph.Belong && isStudent:
 		return "in " + r.Target
