@@ -46,6 +46,16 @@ func TestSearchReadsOnlyTheView(t *testing.T) {
 	expectHits(t, searchFor(masked, "", "rocket"))
 }
 
+func TestSearchFollowsRulesOnParts(t *testing.T) {
+	s := newCardSchool(t)
+	searchFor(s.as("nurse"), "", "小児喘息").Is(200).Has(healthPath)
+	for _, user := range []string{"relief", "homeroom"} {
+		expectHits(t, searchFor(s.as(user), "", "小児喘息"))
+	}
+	searchFor(s.as("homeroom"), "", "図形").Is(200).Has(reportPath)
+	expectHits(t, searchFor(s.as("counsellor"), "", "図形"))
+}
+
 func TestOnlyAnExcerptIsLoggedAsRead(t *testing.T) {
 	s := newSchool(t).has("Personal/a.txt", "2019-07-01", "a trip").has("Personal/b.txt", "2019-07-01", "other").has("Personal/trip.txt", "2019-07-01", "other")
 	s.events = nil

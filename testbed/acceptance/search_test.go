@@ -53,6 +53,14 @@ func TestSearchOfTwinsInEachFormat(t *testing.T) {
 			}
 		}
 	}
+
+	// Marks change the view of a file that has been searched, and not the file.
+	marked := school.viaGateway("tannin", "s03").In("ePortfolio")
+	marked.Put("a.pdf", pdfOf("", "BT /F 12 Tf 20 150 Td (left) Tj 280 -100 Td (right) Tj ET")).Is(201)
+	school.search("nyushi", "dav/", "left").Is(200).Has("a.pdf")
+	setMarks(marked, "a.pdf", leftHalf("face")).Is(204)
+	school.search("nyushi", "dav/", "left").Is(200).Reads("[]\n")
+	school.search("nyushi", "dav/", "right").Is(200).Has("a.pdf").Lacks("left")
 }
 
 func TestSearchIsAuditedBoundedAndNeverShort(t *testing.T) {

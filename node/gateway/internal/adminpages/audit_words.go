@@ -80,14 +80,26 @@ func (w auditWords) row(e audit.Entry) auditRow {
 	}
 	row.Where = strings.TrimSuffix(top+"/"+rest, "/")
 	switch {
-	case e.Method == "":
-		row.Technical = e.Detail
 	case e.Detail == textsearch.AuditDetail:
 		row.What = w.or("act-search-"+e.Action, row.What)
-	default:
-		row.Note = e.Detail
+	case e.Method != "":
+		row.Note = w.note(e.Detail)
+	}
+	if row.Note == "" && e.Detail != textsearch.AuditDetail {
+		row.Technical = e.Detail
 	}
 	return row
+}
+
+// note words the detail of a request, or returns "".
+func (w auditWords) note(detail string) string {
+	first, rest, _ := strings.Cut(detail, " ")
+	if whole := w.or("audit-detail-"+detail, ""); whole != "" && detail != "to" && detail != "from" {
+		return whole
+	} else if rest != "" && w.or("audit-detail-"+first, "") != "" {
+		return w.v.Say("audit-detail-"+first, rest)
+	}
+	return ""
 }
 
 // ground says why something was permitted: the relation, and the rule where that tells more.

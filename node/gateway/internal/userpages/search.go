@@ -162,7 +162,7 @@ func findFiles(v *web.Visit, typed string) (*foundFiles, error) {
 		if i == 0 || hit.Student != found.Hits[i-1].Student {
 			group := studentsHits{result: result{Name: hit.Student}} // whose folder has gone meanwhile
 			if at := slices.IndexFunc(folders, func(p dav.Path) bool {
-				return p.Name() == hit.Student || strings.HasSuffix(p.Name(), "("+hit.Student+")")
+				return strings.HasSuffix(p.Name(), "("+hit.Student+")")
 			}); at >= 0 {
 				if group.result, err = resultAt(v, folders[at]); err != nil {
 					return nil, err
