@@ -34,7 +34,7 @@ func axeArchive() ([]byte, error) {
 		return nil, err
 	}
 	work := must(os.MkdirTemp(cache, "axe-"))
-	defer os.RemoveAll(work)
+	defer func() { _ = os.RemoveAll(work) }() // a leftover folder does no harm
 	fetch := exec.Command("npm", "pack", "--ignore-scripts", "axe-core@"+axeVersion)
 	fetch.Dir = work
 	if output, err := fetch.CombinedOutput(); err != nil {
