@@ -13,13 +13,14 @@ import (
 	"kaban/enforce"
 	"kaban/enforce/mask"
 	"kaban/internal/dav"
+	"kaban/internal/say"
 )
 
 const maxMarksBytes = 48 << 10 // within the limit on a file's properties
 
 var (
-	errNoRectangles = dav.Refuse(http.StatusUnsupportedMediaType, "Only PNG, JPEG, GIF, WebP and PDF files can be marked with rectangles. Release any other with no regions.")
-	errNoFile       = dav.Refuse(http.StatusUnsupportedMediaType, "Only a file can be marked, released or previewed.")
+	errNoRectangles = dav.RefuseInBoth(http.StatusUnsupportedMediaType, say.Both("Only PNG, JPEG, GIF, WebP and PDF files can be marked with rectangles. Release any other with no regions.", "伏せる部分を囲めるのは、PNG、JPEG、GIF、WebP の画像と PDF だけです。"))
+	errNoFile       = dav.RefuseInBoth(http.StatusUnsupportedMediaType, say.Both("Only a file can be marked, released or previewed.", "この操作は、フォルダーにはできません。ファイルを選んでください。"))
 )
 
 // Marking is a file's marks, as someone who may write it gets them from GET ?marks.
@@ -137,7 +138,7 @@ func (file markable) check(marks mask.Marks) error {
 		return err
 	}
 	if err := marks.Check(pages); err != nil {
-		return dav.Refuse(http.StatusBadRequest, fmt.Sprintf("The marks were not saved: %v.", err))
+		return dav.RefuseInBoth(http.StatusBadRequest, say.Both("The marks were not saved: %v.", "保存していません。%v。", err))
 	}
 	return nil
 }

@@ -1,14 +1,13 @@
 package mask
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"kaban/enforce/mask/internal/charset"
 	"kaban/enforce/mask/internal/rebuild"
 	"kaban/enforce/mask/internal/tag"
+	"kaban/internal/say"
 )
 
 const (
@@ -40,17 +39,17 @@ type Mark struct {
 // Check says why the marks do not fit a file of so many pages.
 func (m Marks) Check(pages int) error {
 	if len(m.Regions) > maxMarks {
-		return fmt.Errorf("a file can have at most %d marks", maxMarks)
+		return say.Error("a file can have at most %d marks", "囲めるのは、1つのファイルに%dか所までです", maxMarks)
 	}
 	for _, mark := range m.Regions {
 		inside := 0 <= mark.Left && mark.Left < mark.Right && mark.Right <= 1 && 0 <= mark.Top && mark.Top < mark.Bottom && mark.Bottom <= 1
 		switch {
 		case mark.Page < 1 || mark.Page > pages:
-			return fmt.Errorf("a mark is on page %d, and the file has %d", mark.Page, pages)
+			return say.Error("a mark is on page %d, and the file has %d", "%dページ目が指定されていますが、このファイルは%dページまでです", mark.Page, pages)
 		case !inside:
-			return errors.New("a mark must have a width and a height, and lie within its page")
+			return say.Error("a mark must have a width and a height, and lie within its page", "囲む範囲はページの中に収め、右は左より、下は上より大きい数にしてください")
 		case mark.Tag != "" && mark.label().value == "":
-			return fmt.Errorf("the tag %q is not one word of letters, digits, dots, hyphens and underscores", mark.Tag)
+			return say.Error("the tag %q is not one word of letters, digits, dots, hyphens and underscores", "種類の「%s」は使えません。空白や記号を入れず、ひと続きのことばにしてください", mark.Tag)
 		}
 	}
 	return nil

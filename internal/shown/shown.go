@@ -62,10 +62,11 @@ type File struct {
 	Cut bool `json:"cut,omitempty"`
 }
 
-// Block is a table, a box of blocks, or else a paragraph.
+// Block is a table, a box of blocks, a list of paragraphs, or else a paragraph.
 type Block struct {
 	Table *Table  `json:"table,omitempty"`
 	Box   []Block `json:"box,omitempty"`
+	List  []Block `json:"list,omitempty"`
 	Runs  []Run   `json:"runs,omitempty"`
 	// Heading is its level, from 1.
 	Heading int `json:"heading,omitempty"`
@@ -146,4 +147,21 @@ func Split(runs []Run, placeholder string) (split []Run) {
 		}
 	}
 	return split
+}
+
+// Walk visits the blocks and all that are within them, in the order in which they are read.
+func Walk(blocks []Block, visit func(*Block)) {
+	for i := range blocks {
+		b := &blocks[i]
+		visit(b)
+		Walk(b.Box, visit)
+		Walk(b.List, visit)
+		if b.Table != nil {
+			for _, row := range b.Table.Rows {
+				for _, cell := range row.Cells {
+					Walk(cell.Blocks, visit)
+				}
+			}
+		}
+	}
 }

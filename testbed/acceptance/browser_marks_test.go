@@ -63,7 +63,7 @@ func TestMarkingAPictureInABrowser(t *testing.T) {
 		b.drag(".sheet", 0.5, 0.5, 0.25, 0.25)
 		b.fill("#marks [name=tag]", "two words")
 		b.click("#save-marks")
-		b.expect("not one word")
+		b.expect(b.say("ひと続きのことば", "not one word"))
 		b.fill("#marks [name=tag]", "face")
 		b.do(chromedp.Click("#add-mark"))
 		b.look("marks")

@@ -47,7 +47,7 @@ var operationSamples = map[string][]twinSample{
 	"DELETE ?share":   {{target: "{url}?share=nurse"}},
 
 	"GET ?shown":         {{target: "{url}?shown"}, {target: "{url}?shown&version={version}"}, {target: "{url}?shown&preview"}},
-	"GET ?shown&picture": {{target: "{url}?shown&picture=1"}},
+	"GET ?shown&picture": {{target: "{url}?shown&picture=1"}, {target: "/students/s5/ePortfolio/report.docx?shown&picture=0,0,0,0,word/a.png"}},
 	"GET ?shown&media":   {{target: "{url}?shown&media", headers: []string{"Range", "bytes=3-60"}}},
 	"GET ?thumbnail":     {{target: "{url}?thumbnail"}},
 	"GET ?search": {
@@ -93,6 +93,8 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/home": {{target: "/web/home"}}, "POST /web/home": {{target: "/web/home"}},
 	"GET /web/portfolio": {{target: "/web/portfolio"}, {target: "/web/portfolio?folder=dropped"}}, "GET /web/shares": {{target: "/web/shares"}},
 	"GET /web/share":     {{target: "/web/share?path={place}"}, {target: "/web/share?path={place}&teacher=home"}},
+	"GET /web/version":   {{target: "/web/version?path={place}&version={version}"}},
+	"GET /web/shown":     {{target: "/web/shown?path={place}"}, {target: "/web/shown?path={place}&picture=1"}},
 	"GET /web/thumbnail": {{target: "/web/thumbnail?path={place}"}},
 
 	"GET /web/second-factor":    {{target: "/web/second-factor"}},

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"kaban/internal/davtest"
+	"kaban/internal/officetest"
 )
 
 // twinReader is a user with a student of their own, whose repository differs between two
@@ -21,16 +22,18 @@ type twinReader struct {
 	// folder is where they read, and hidden where they see nothing that is saved today.
 	folder, hidden string
 	masked, writes bool
+	// only, if set, has the names to ask about, between spaces.
+	only string
 }
 
 const thisSchoolYear = "2019-04-01,2020-03-31"
 
 var twinReaders = []twinReader{
-	{"officer", "s1", "manage,high,," + thisSchoolYear, "ePortfolio", "Personal", true, false},
-	{"math", "s2", "teach,c-s2,math," + thisSchoolYear, "Record/2019/math", "Personal", false, true},
-	{"former", "s3", "teach,c-s3,math,2019-04-01,2019-08-31", "Record/2019/math", "Record/2019/math", false, false},
-	{"deputy", "s4", "belong,c-s4,," + thisSchoolYear, "ePortfolio", "Record/2019/math", false, true},
-	{"s5", "s5", "", "ePortfolio", "Personal", false, true},
+	{"officer", "s1", "manage,high,," + thisSchoolYear, "ePortfolio", "Personal", true, false, ""},
+	{"math", "s2", "teach,c-s2,math," + thisSchoolYear, "Record/2019/math", "Personal", false, true, ""},
+	{"former", "s3", "teach,c-s3,math,2019-04-01,2019-08-31", "Record/2019/math", "Record/2019/math", false, false, ""},
+	{"deputy", "s4", "belong,c-s4,," + thisSchoolYear, "ePortfolio", "Record/2019/math", false, true, ""},
+	{"s5", "s5", "", "ePortfolio", "Personal", false, true, ""},
 }
 
 // secretOf differs between the twins in its text and its length.
@@ -97,6 +100,9 @@ const chartForDeputy = `namespace Twin { import Attributes.*
 
 // names returns what requests are about: every name that either twin has or had, and some that neither has.
 func (r twinReader) names() []string {
+	if r.only != "" {
+		return strings.Fields(r.only)
+	}
 	names := []string{"", r.folder, r.hidden, "Record/2018/math/july.txt"}
 	for _, name := range []string{"july.txt", "a.txt", "photo.png", "mine.txt", "binned", "absent", "deleted.txt", "dropped", "withdrawn.txt", "refiled.txt", "secret1.txt"} {
 		names = append(names, r.folder+"/"+name)
@@ -118,6 +124,9 @@ func (r twinReader) addWhatDiffers(b *bed, twin int) {
 	}
 	there.Put("photo.png", twoPixels(shade, 9)).Is(201)
 	setMarks(there, "photo.png", leftHalf(tag)).Is(204)
+	if r.user == r.student {
+		there.Put("report.docx", officetest.Word(officetest.Picture("a.png", ""), officetest.Part{Kind: "image", Name: "a.png", Content: twoPixels(1, 2)})).Is(201)
+	}
 
 	if r.masked {
 		for name, content := range inEachFormat("seen <mask>" + secret + "</mask> after") {

@@ -56,7 +56,9 @@ func (d *document) margin(tree *markup.Node, links opc.Links, reference, root st
 	return blocks
 }
 
-func saysAnything(b shown.Block) bool { return len(b.Runs) > 0 || b.Table != nil || b.Box != nil }
+func saysAnything(b shown.Block) bool {
+	return len(b.Runs) > 0 || b.Table != nil || b.Box != nil || b.List != nil
+}
 
 func (d *document) noteBlocks(links opc.Links) []shown.Block {
 	byID, linksOf := map[note]*markup.Node{}, map[string]opc.Links{}
@@ -72,7 +74,7 @@ func (d *document) noteBlocks(links opc.Links) []shown.Block {
 	for i, n := range d.notes {
 		d.here = linksOf[n.kind]
 		if blocks := d.blocks(byID[n]); len(blocks) > 0 {
-			blocks[0].Level, blocks[0].Marker = 1, strconv.Itoa(i+1)
+			blocks[0].Marker = strconv.Itoa(i + 1)
 			box = append(box, blocks...)
 		}
 		delete(byID, n) // or one long note could be read for each of many references
@@ -93,7 +95,7 @@ func (d *document) blocks(parent *markup.Node) (blocks []shown.Block) {
 			outer := d.boxes
 			d.boxes = nil
 			paragraph := d.paragraph(n)
-			blocks, d.boxes = append(append(blocks, paragraph), d.boxes...), outer
+			blocks, d.boxes = append(appendParagraph(blocks, paragraph), d.boxes...), outer
 		case "w:tbl":
 			if table := d.table(n); len(table.Rows) > 0 {
 				blocks = append(blocks, shown.Block{Table: table})
@@ -106,6 +108,19 @@ func (d *document) blocks(parent *markup.Node) (blocks []shown.Block) {
 			}
 		}
 	}
+	return blocks
+}
+
+// appendParagraph gathers items that follow each other into a list.
+func appendParagraph(blocks []shown.Block, p shown.Block) []shown.Block {
+	if p.Level == 0 || p.Heading > 0 {
+		return append(blocks, p)
+	}
+	if len(blocks) == 0 || blocks[len(blocks)-1].List == nil {
+		blocks = append(blocks, shown.Block{})
+	}
+	last := &blocks[len(blocks)-1]
+	last.List = append(last.List, p)
 	return blocks
 }
 
@@ -127,7 +142,9 @@ func (d *document) paragraph(p *markup.Node) shown.Block {
 	if block.Heading == 0 {
 		base = base.styled(style)
 	}
-	block.Runs = d.finish(d.inline(p, base))
+	if block.Runs = d.finish(d.inline(p, base)); !slices.ContainsFunc(block.Runs, func(r shown.Run) bool { return r.Masked || strings.TrimSpace(r.Text) != "" }) {
+		block.Heading = 0 // an empty line in a heading's style
+	}
 	return block
 }
 

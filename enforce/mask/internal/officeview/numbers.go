@@ -2,6 +2,7 @@ package officeview
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -13,6 +14,9 @@ const (
 	maxFormats    = 250
 	maxFormatCode = 255
 )
+
+// japanese finds weekdays and eras, for which Excel in Japan names no language.
+var japanese = regexp.MustCompile(`aaa|^g+e`)
 
 // numberFormat is a built-in one unless it has a code.
 type numberFormat struct {
@@ -54,7 +58,11 @@ func (n *numbers) format(stored string, f numberFormat) (text string) {
 	if !known {
 		wanted := &excelize.Style{NumFmt: f.id}
 		if f.code != "" {
-			wanted = &excelize.Style{CustomNumFmt: &f.code}
+			code := f.code
+			if japanese.MatchString(code) && !strings.Contains(code, "[$-") {
+				code = "[$-411]" + code
+			}
+			wanted = &excelize.Style{CustomNumFmt: &code}
 		}
 		style, _ = n.scratch.NewStyle(wanted) // which leaves the general one
 		n.styles[f] = style

@@ -3,7 +3,6 @@ package userpages
 import (
 	"errors"
 	"net/http"
-	"path"
 	"slices"
 	"strings"
 
@@ -11,48 +10,38 @@ import (
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/internal/dav"
+	"kaban/internal/shown"
 	"kaban/node/gateway/internal/web"
-)
-
-// Names only choose what a page offers. The node goes by content.
-var (
-	imageExtensions    = []string{".png", ".jpg", ".jpeg", ".gif", ".webp"}
-	markableExtensions = []string{".png", ".jpg", ".jpeg", ".gif", ".webp", ".pdf"}
 )
 
 type filePage struct {
 	located
 	davfs.About
-	Why             string
-	IsText, IsImage bool
-	// Parts are the text between the masked regions.
-	Parts    []string
-	Marking  davfs.Marking // has no state unless the user can draw on the file
-	Versions []davfs.Version
-	Teachers []graph.Teacher
-	Today    calendar.Date
+	Why        string
+	Viewer     viewer
+	Neighbours neighbours
+	Marking    davfs.Marking // has no state unless the user can draw on the file
+	Versions   []davfs.Version
+	Teachers   []graph.Teacher
+	Today      calendar.Date
 }
 
 func showFile(v *web.Visit, place dav.Path, about davfs.About) error {
 	page := filePage{located: locate(v, place, web.RootOf(place, about)), About: about, Why: why(v, about), Today: v.Today()}
+	var err error
+	if page.Neighbours, err = neighboursOf(v, place); err != nil {
+		return err
+	}
 	if about.Withheld == "" {
-		extension := strings.ToLower(path.Ext(about.Name))
-		page.IsImage = slices.Contains(imageExtensions, extension)
-		if about.MayWrite && slices.Contains(markableExtensions, extension) {
-			if marking, _ := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet)); marking.Drawable { // a misnamed file is shown without
+		if page.Viewer, err = viewerOf(v, viewed{place: place}, "browse"); err != nil {
+			return err
+		}
+		// A picture that is too large to show can still be marked.
+		if kind := page.Viewer.Kind; about.MayWrite && (kind == shown.Picture || kind == shown.PDF || kind == "") {
+			if marking, _ := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet)); marking.Drawable { // a masked reader is refused
 				page.Marking = marking
 			}
 		}
-		if !page.IsImage && extension != ".pdf" && about.Size <= maxTextBytes {
-			content, _, err := readSmall(v, place)
-			if err != nil {
-				return err
-			}
-			var text string
-			text, _, page.IsText = decode(content)
-			page.Parts = partsOf(text, about.Masked)
-		}
-		var err error
 		if page.Versions, err = web.FetchJSON[[]davfs.Version](v, web.CallTo(http.MethodGet, place).Asking("versions", "")); err != nil {
 			return err
 		}

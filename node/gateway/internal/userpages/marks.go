@@ -99,7 +99,7 @@ func saveMarks(v *web.Visit, place dav.Path) error {
 	if err == nil {
 		return v.Done("saved", place)
 	}
-	page.Problem = v.ProblemOf(err)
+	page.Problem = markingProblem(v, err)
 	return showMarks(v, page.Problem.Status, page, place)
 }
 

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"kaban/davfs"
-	"kaban/enforce/mask"
 	"kaban/internal/dav"
 	"kaban/node/gateway/internal/web"
 )
@@ -19,8 +18,8 @@ type releasePage struct {
 	ETag    string
 	// Pages are those of a picture or PDF: of its view, or of the file itself while that is withheld.
 	Pages []int
-	// Parts are a text's view.
-	Parts   []string
+	// Viewer is the view of any other file.
+	Viewer  *viewer
 	Problem web.Problem
 }
 
@@ -88,13 +87,12 @@ func showRelease(v *web.Visit, place dav.Path, problem web.Problem) error {
 		for number := range counted.Pages {
 			page.Pages = append(page.Pages, number+1)
 		}
-	case page.Outlook.Format == "plain text" && about.Size <= maxTextBytes:
-		content, _, err := v.Fetch(previewCall(place))
+	case page.Outlook.State == "served":
+		view, err := viewerOf(v, viewed{place, []string{"preview", "1"}}, "preview")
 		if err != nil {
 			return err
 		}
-		text, _, _ := decode(content)
-		page.Parts = partsOf(text, true)
+		page.Viewer = &view
 	}
 	return web.Render(v, problem.Status, "release", place.Name(), page)
 }
@@ -123,9 +121,5 @@ func release(v *web.Visit) error {
 		http.Redirect(v.Response, v.Request, web.PageURL("preview", "path", place.String()), http.StatusSeeOther)
 		return nil
 	}
-	problem := v.ProblemOf(err)
-	if _, cause, refused := strings.Cut(problem.Reason, "cannot be released: "); refused {
-		problem.Meaning, problem.Reason = v.Say("release-refused", v.SayCause(&mask.WithheldError{Cause: strings.TrimSpace(cause)})), ""
-	}
-	return showRelease(v, place, problem)
+	return showRelease(v, place, markingProblem(v, err))
 }

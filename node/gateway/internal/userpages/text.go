@@ -11,9 +11,11 @@ import (
 	"golang.org/x/text/encoding"
 	jis "golang.org/x/text/encoding/japanese"
 	utf "golang.org/x/text/encoding/unicode"
+
+	"kaban/internal/shown"
 )
 
-const maxTextBytes = 512 << 10
+const maxTextBytes = shown.MaxText
 
 var smallRange = "bytes=0-" + strconv.Itoa(maxTextBytes) // one byte more, to tell a larger file
 

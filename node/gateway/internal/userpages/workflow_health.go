@@ -19,6 +19,8 @@ const (
 	healthFoldersOpened = 10
 )
 
+var imageExtensions = []string{".png", ".jpg", ".jpeg", ".gif", ".webp"}
+
 // healthRecords is what whoever has started an emergency gets with its page.
 type healthRecords struct {
 	Folder string

@@ -30,7 +30,7 @@ type Route struct {
 
 // Group is the pages of one kind of user.
 type Group struct {
-	// Templates has templates/<name>.html for each page, and may have templates/parts.html for what they share.
+	// Templates has templates/<name>.html for each page, and may have templates/*parts.html for what they share.
 	Templates fs.FS
 	Routes    []Route
 }

@@ -123,5 +123,8 @@ func (v *Visit) SayCause(withheld *mask.WithheldError) string {
 	return v.language.advise(withheld.Cause, withheld.Remedy())
 }
 
+// SayFault tells a reader why a file is withheld.
+func (v *Visit) SayFault(cause string) string { return v.language.fault(cause) }
+
 // SayDate words a date.
 func (v *Visit) SayDate(d calendar.Date) string { return v.language.date(d) }

@@ -27,7 +27,7 @@ func (ts *templates) page(l *language, name string) (*template.Template, error) 
 	if err != nil {
 		return nil, err
 	}
-	parts, _ := fs.Glob(ts.files, "templates/parts.html") // a group may have none
+	parts, _ := fs.Glob(ts.files, "templates/*parts.html") // a group may have none
 	if t, err = t.ParseFS(ts.files, append(parts, "templates/"+name+".html")...); err == nil {
 		ts.parsed.Store(l.code+name, t)
 	}

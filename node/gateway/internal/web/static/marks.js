@@ -59,7 +59,9 @@ rows.addEventListener("click", ({ target }) => {
   document.getElementById("add-mark").focus();
 });
 document.getElementById("add-mark").addEventListener("click", () => {
-  const inView = sheets.find((sheet) => sheet.getBoundingClientRect().bottom > innerHeight / 2) ?? sheets.at(-1);
+  const frame = document.querySelector(".sheets").getBoundingClientRect();
+  const middle = (Math.max(frame.top, 0) + Math.min(frame.bottom, innerHeight)) / 2;
+  const inView = sheets.find((sheet) => sheet.getBoundingClientRect().bottom > middle) ?? sheets.at(-1);
   field(addRow({ page: inView.dataset.page, left: 10, top: 10, right: 50, bottom: 20 }), "tag").focus();
 });
 redraw();
