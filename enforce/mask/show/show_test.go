@@ -65,7 +65,8 @@ func outline(blocks []shown.Block) string {
 	return strings.Join(all, "¶")
 }
 
-func outlineOf(table *shown.Table) (text string) {
+func outlineOf(table *shown.Table) string {
+	var text strings.Builder
 	for _, row := range table.Rows {
 		var cells []string
 		for _, c := range row.Cells {
@@ -73,9 +74,9 @@ func outlineOf(table *shown.Table) (text string) {
 				cells[len(cells)-1] += fmt.Sprintf("(%dx%d)", c.Rows, c.Columns)
 			}
 		}
-		text += "[" + strings.Join(cells, "|") + "]"
+		text.WriteString("[" + strings.Join(cells, "|") + "]")
 	}
-	return text
+	return text.String()
 }
 
 func TestTheTypeGoesByContent(t *testing.T) {
