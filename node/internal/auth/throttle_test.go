@@ -33,7 +33,7 @@ func newDoor() *door {
 func (d *door) try(user, password, from string) (admitted bool, took time.Duration) {
 	r, began := httptest.NewRequest(http.MethodGet, "/", nil), time.Now()
 	r.SetBasicAuth(user, password)
-	_, err := Basic(httptest.NewRecorder(), r, from, d.verify)
+	_, err := Basic(httptest.NewRecorder(), r, from, d.admit)
 	return err == nil, time.Since(began)
 }
 
@@ -93,4 +93,9 @@ func TestAnIPv6NetworkIsOneAddress(t *testing.T) {
 			t.Errorf("took %v", took)
 		}
 	})
+}
+
+func (d *door) admit(ctx context.Context, attempt Attempt) (Pass, error) {
+	user, err := d.verify(ctx, attempt)
+	return Pass{User: user}, err
 }
