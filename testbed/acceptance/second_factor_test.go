@@ -117,6 +117,7 @@ func TestSecondFactorForStaff(t *testing.T) {
 	t.Parallel()
 	f := newSchool(t)
 	f.runWith(satosPassword, "account", "password", "hana")
+	f.runWith(satosPassword, "account", "password", "ito")
 	f.run("account", "promote", "sato")
 	running, gateway := f.serve()
 	asSato(t, gateway).Put("ePortfolio/a.txt", "a record").Is(201)
