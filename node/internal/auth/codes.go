@@ -53,6 +53,9 @@ func asTyped(code string) string {
 	}, norm.NFKC.String(code[:min(len(code), maxPasswordBytes)]))
 }
 
+// misread mends a recovery code that was copied by hand: it has none of these digits.
+var misread = strings.NewReplacer("0", "o", "1", "l", "9", "q")
+
 // IsRecoveryCode reports whether a code has the form of one.
 func IsRecoveryCode(code string) bool { return len(asTyped(code)) == recoveryLength }
 
@@ -104,7 +107,7 @@ func (a *Accounts) SpendCode(user, code string) error {
 			return deny("Too many wrong codes. Try again in %d min, or use a passkey.",
 				"コードの誤りが続いたため、受け付けを止めています。%d分後にやり直すか、パスキーを使ってください。", (wait+time.Minute-1)/time.Minute)
 		}
-		if i := slices.Index(f.Recovery, hashOfSecret(asTyped(code))); i >= 0 {
+		if i := slices.Index(f.Recovery, hashOfSecret(misread.Replace(asTyped(code)))); i >= 0 {
 			f.Recovery = slices.Delete(f.Recovery, i, i+1)
 		} else {
 			verdict = f.Authenticator.take(code)

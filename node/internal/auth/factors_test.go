@@ -75,7 +75,7 @@ func TestACodeWorksOnce(t *testing.T) {
 		e.restart()
 		e.is(e.SpendCode("sato", e.code(0)), ErrUsedCode)
 		e.is(e.SpendCode("sato", e.code(-1)), ErrUsedCode)
-		for _, code := range []string{e.code(1), strings.ToUpper(e.recovery[3])} {
+		for _, code := range []string{e.code(1), strings.ToUpper(strings.NewReplacer("o", "0", "l", "1").Replace(e.recovery[3]))} {
 			var taken atomic.Int32
 			var requests sync.WaitGroup
 			for range 20 {
