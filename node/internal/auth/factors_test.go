@@ -99,8 +99,8 @@ func TestGuessesAtCodesAreLimited(t *testing.T) {
 		for range 24 * 60 {
 			if errors.Is(e.SpendCode("sato", "wrong"), ErrWrongCode) {
 				checked++
+				e.restart()
 			}
-			e.restart()
 			time.Sleep(time.Minute)
 		}
 		if checked < freeCodes || checked > 20 {
