@@ -45,6 +45,7 @@ func anEmergency(b *browser, school classOfThirty) {
 	health := school.viaGateway("tannin", "s16").In("Personal")
 	health.Do("MKCOL", "health", "")
 	health.Put("health/アレルギー.txt", "そば・落花生\nエピペンは保健室の棚にあります。"+markup).Is(201)
+	health.Put("health/保健調査票.png", sunset(90)).Is(201)
 	health.Put("住所.txt", "見本市 1-2-3").Is(201)
 
 	b.signIn("yogo", school.Users["yogo"])
@@ -57,6 +58,7 @@ func anEmergency(b *browser, school classOfThirty) {
 		b.write("#found-s16 [name=reason]", "給食の後に発疹")
 		b.click("#found-s16 button")
 	})
+	b.until(`document.querySelector("#health img").naturalWidth > 0`)
 	b.look("emergency")
 	b.expect("佐藤 陸", "エピペンは保健室の棚", b.say("緊急の閲覧は", "Emergency access ends at"), b.say("ふだんから", "ordinarily"))
 	if text := evaluate[string](b, "document.body.innerText"); strings.Contains(text, "見本市") || evaluate[bool](b, `[...document.querySelectorAll(".net")].some(n => n.checkVisibility())`) {

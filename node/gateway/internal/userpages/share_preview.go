@@ -30,9 +30,7 @@ type sharePage struct {
 	Gets string
 	// WholeAnyway says that the teacher reads it all without a share, and MayGetMore that the policy hides only some tags from them.
 	WholeAnyway, MayGetMore bool
-	Parts                   []string
-	Pages                   []int
-	ETag                    string
+	Shown                   viewer
 }
 
 // previewShare has a student pick a teacher, and then shows what that teacher would get.
@@ -64,7 +62,7 @@ func previewShare(v *web.Visit) error {
 }
 
 func (page *sharePage) foresee(v *web.Visit, place dav.Path, about davfs.About) error {
-	marking, _ := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet).Asking("pages", "")) // what cannot be drawn is offered as a download
+	marking, _ := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet)) // what cannot be drawn is offered masked
 	// A picture that nobody has marked would be withheld, though nothing in it is meant to be hidden.
 	how := v.Request.FormValue("how")
 	page.Whole = how == "whole" || (how == "" && marking.Drawable && marking.State == "unmarked")
@@ -80,7 +78,7 @@ func (page *sharePage) foresee(v *web.Visit, place dav.Path, about davfs.About) 
 		return err
 	}
 	page.WholeAnyway = unshared.Permit && !unshared.Masked
-	source := web.CallTo(http.MethodGet, place)
+	source, sheets := viewed{place: place}, "browse"
 	switch {
 	case !decision.Permit:
 		page.Gets = "nothing"
@@ -91,22 +89,9 @@ func (page *sharePage) foresee(v *web.Visit, place dav.Path, about davfs.About) 
 		page.Gets = "withheld"
 		return nil
 	default:
-		page.Gets, page.MayGetMore, source = "masked", !reflect.DeepEqual(decision.Mask, mask.Rule{}), previewCall(place)
+		page.Gets, page.MayGetMore = "masked", !reflect.DeepEqual(decision.Mask, mask.Rule{})
+		source.query, sheets = []string{"preview", "1"}, "preview"
 	}
-	if marking.Drawable {
-		for number := range marking.Pages {
-			page.Pages = append(page.Pages, number+1)
-		}
-		_, header, err := v.Fetch(marksOf(place, http.MethodGet))
-		page.ETag = header.Get("ETag")
-		return err
-	}
-	if about.Size > maxTextBytes {
-		return nil
-	}
-	content, _, err := v.Fetch(source)
-	if text, _, isText := decode(content); isText {
-		page.Parts = partsOf(text, decision.Masked)
-	}
+	page.Shown, err = viewerOf(v, source, sheets)
 	return err
 }

@@ -3,7 +3,6 @@ package userpages
 import (
 	"errors"
 	"net/http"
-	"path"
 	"slices"
 	"strings"
 	"time"
@@ -16,10 +15,9 @@ import (
 // These bound the page of an emergency, which must come at once.
 const (
 	healthFilesShown    = 20
+	healthFilesOpened   = 8
 	healthFoldersOpened = 10
 )
-
-var imageExtensions = []string{".png", ".jpg", ".jpeg", ".gif", ".webp"}
 
 // healthRecords is what whoever has started an emergency gets with its page.
 type healthRecords struct {
@@ -35,9 +33,9 @@ type healthRecords struct {
 type healthFile struct {
 	davfs.Summary
 	Label, Place string
-	// Parts are a text's, between its masked regions.
-	Parts           []string
-	IsImage, Unread bool
+	// Shown is nil for a file that is only linked.
+	Shown  *viewer
+	Unread bool
 }
 
 // healthRecordsFor returns nil unless the user has an emergency running. Those who only watch one open no record unasked.
@@ -76,7 +74,7 @@ func healthRecordsFor(v *web.Visit, page workflowsPage) (*healthRecords, error) 
 			case len(records.Files) == healthFilesShown:
 				records.More = true
 			default:
-				records.Files = append(records.Files, healthFileAt(v, place, len(top), child))
+				records.Files = append(records.Files, healthFileAt(v, place, len(top), child, len(records.Files) < healthFilesOpened))
 			}
 		}
 	}
@@ -94,17 +92,11 @@ func (r *healthRecords) outlastsTheEmergency(v *web.Visit) bool {
 }
 
 // healthFileAt marks a file that cannot be read, which must not keep the others from the user.
-func healthFileAt(v *web.Visit, place dav.Path, depth int, summary davfs.Summary) healthFile {
+func healthFileAt(v *web.Visit, place dav.Path, depth int, summary davfs.Summary, open bool) healthFile {
 	file := healthFile{Summary: summary, Label: strings.Join(place[depth:], " › "), Place: place.String()}
-	extension := strings.ToLower(path.Ext(summary.Name))
-	file.IsImage = summary.Withheld == "" && slices.Contains(imageExtensions, extension)
-	if summary.Withheld == "" && !file.IsImage && extension != ".pdf" && summary.Size <= maxTextBytes {
-		content, _, err := readSmall(v, place)
-		if text, _, isText := decode(content); err != nil {
-			file.Unread = true
-		} else if isText {
-			file.Parts = partsOf(text, summary.Masked)
-		}
+	if open && summary.Withheld == "" {
+		content, err := viewerOf(v, viewed{place: place}, "browse")
+		file.Shown, file.Unread = &content, err != nil
 	}
 	return file
 }
