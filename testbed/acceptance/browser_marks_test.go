@@ -49,6 +49,7 @@ func TestMarkingAPictureInABrowser(t *testing.T) {
 		officer.Get(name).Is(403)
 		b := openBrowser(t, school.Gateway, language, width)
 		b.signIn("hana", school.Users["hana"])
+		b.open("/web/browse")
 		b.follow(b.say("eポートフォリオ", "ePortfolio"), language+".png")
 		b.expect(b.say("未指定", "Nobody has marked"))
 		b.look("picture")

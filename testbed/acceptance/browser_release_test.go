@@ -28,6 +28,7 @@ func TestReleasingInABrowser(t *testing.T) {
 		hana.Put(picture, twoPixels(90, 200)+language).Is(201)
 		b := openBrowser(t, school.Gateway, language, width)
 		b.signIn("hana", school.Users["hana"])
+		b.open("/web/browse")
 		b.follow(b.say("eポートフォリオ", "ePortfolio"))
 		b.expect(b.say("動画のため", "It is a video"), b.say("に直して", "Correct its tags"), b.say("形式：PNG", "Format: a PNG"))
 		b.look("outlooks")
@@ -48,7 +49,7 @@ func TestReleasingInABrowser(t *testing.T) {
 		b.follow("tagged.mp4")
 		b.click("#masked-view")
 		b.click("#release")
-		b.expect(b.say("maskタグがあります", "It has a mask tag"))
+		b.expect(b.say("マスクのタグがあります", "It has a mask tag"))
 		b.expect(b.say("ノート、コメント", "notes, comments"), "【マスク】")
 		if evaluate[bool](b, `document.querySelector("#outlook, #release") !== null`) {
 			t.Error("a refused release is still advised")

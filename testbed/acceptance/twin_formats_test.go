@@ -53,8 +53,9 @@ func TestTwinsAnswerAlikeInEachFormat(t *testing.T) {
 		for _, sample := range samples {
 			run.try(sides, door, sample, nil)
 		}
-		if difference := run.differences[door.name]; difference != "" || !run.opened[door.name] {
-			t.Errorf("%s differs or never succeeded: %s", door.name, difference)
+		// A masked reader gets no earlier version, which may be from before its tags.
+		if difference, opened := run.differences[door.name], run.opened[door.name]; difference != "" || opened == (door.name == "GET /web/version") {
+			t.Errorf("%s (opened: %v): %s", door.name, opened, difference)
 		}
 	}
 	officer := sides[1].repository.In(reader.folder)
