@@ -76,7 +76,7 @@ func (r seekingReader) ReadAt(p []byte, offset int64) (int, error) {
 		return 0, err
 	}
 	n, err := io.ReadFull(r.view, p)
-	if err == io.ErrUnexpectedEOF { //nolint:errorlint // only ReadFull's own: a wrapped one is the disk's
+	if err == io.ErrUnexpectedEOF { // only ReadFull's own: a wrapped one is the disk's
 		err = io.EOF
 	}
 	return n, err
