@@ -126,7 +126,7 @@ func TestOnlyOneOfTwoWithThePasswordEnrols(t *testing.T) {
 	first, second := withPassword(t, site).shows(`id="factor-required"`), withPassword(t, site)
 	firstsCode, secondsCode := first.offered(), second.offered()
 	first.change("do=add-authenticator&code=" + firstsCode()).shows("I have kept them")
-	second.change("do=add-authenticator&code=" + secondsCode()).shows(`id="use-code"`).send("GET", factorsPath, "").shows(`id="use-code"`)
+	second.change("do=add-authenticator&code="+secondsCode()).shows(`id="use-code"`).send("GET", factorsPath, "").shows(`id="use-code"`)
 	first.change("do=continue").change("do=remove-authenticator").shows("Add another before")
 }
 
