@@ -101,9 +101,10 @@ func (r *reader) parse(decoder *xml.Decoder) error {
 				r.text = append(r.text, bytes.ReplaceAll(token, []byte("_x000D_"), nil)...)
 			}
 		case xml.EndElement:
-			if skipFrom == 0 {
+			switch skipFrom {
+			case 0:
 				r.end(token.Name.Local, min(start, len(r.text)), isShared)
-			} else if skipFrom == depth {
+			case depth:
 				skipFrom = 0
 			}
 			inText, depth = false, depth-1

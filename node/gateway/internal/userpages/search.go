@@ -93,7 +93,7 @@ func (page *searchPage) findStudents(v *web.Visit, wanted string) error {
 	if err != nil {
 		return err
 	}
-	found = append(seated, slices.DeleteFunc(found, func(path dav.Path) bool { return slices.ContainsFunc(seated, path.Is) })...)
+	found = slices.Concat(seated, slices.DeleteFunc(found, func(path dav.Path) bool { return slices.ContainsFunc(seated, path.Is) }))
 	page.More = max(0, len(found)-maxResults)
 	for _, path := range found[:len(found)-page.More] {
 		folder, err := resultAt(v, path)
