@@ -27,7 +27,7 @@ var errBound = errors.New("there is more than is read")
 // worded are the parts that have words, in the order of reading.
 var worded = []*regexp.Regexp{
 	regexp.MustCompile(`(?i)^xl/sharedStrings\.xml$`),
-	regexp.MustCompile(`(?i)^(word/document|xl/worksheets/[^/]+|ppt/slides/slide)\d*\.xml$`),
+	regexp.MustCompile(`(?i)^(word/document|xl/worksheets/[^/]+|xl/sheet|ppt/slides/slide)\d*\.xml$`),
 	regexp.MustCompile(`(?i)^(word/(header|footer|footnotes|endnotes|comments)|xl/(comments|drawings/drawing))\d*\.xml$`),
 }
 
