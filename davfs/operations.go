@@ -75,6 +75,7 @@ func init() {
 
 		row("GET", "search", read, 0, (*request).search, read),
 		row("GET", "about", list, 0, (*request).about, read),
+		row("GET", "zip", read, alsoHEAD, (*request).zip, read),
 		row("GET", "preview", read, alsoHEAD, (*request).getPreview, read, write),
 		row("GET", "marks&page", read, alsoHEAD, (*request).getPage, read, write),
 		row("GET", "marks", list, alsoHEAD, (*request).getMarks, read, write),

@@ -26,6 +26,7 @@ var samples = map[string]sample{
 	"COPY ?trash": {"gone", "trash", "", "Destination: {url}gone"}, "DELETE ?withdraw": {"a", "withdraw", "", ""},
 	"GET ?about": {"a", "about", "", ""}, "GET ?marks&page": {"photo", "marks&page=1", "", ""}, "GET ?marks": {"photo", "marks", "", ""},
 	"GET ?preview": {"a", "preview", "", ""}, "PUT ?marks": {"photo", "marks", leftHalf, "If-Match: {etag}"},
+	"GET ?zip":   {"", "zip&only=a", "", ""},
 	"PUT ?share": {"a", "share=math&until=2020-01-31", "", ""}, "DELETE ?share": {"photo", "share=math", "", ""},
 	"GET ?shown": {"a", "shown", "", ""}, "GET ?shown&media": {"photo", "shown&media", "", ""}, "GET ?thumbnail": {"photo", "thumbnail", "", ""},
 	"GET ?shown&picture": {"album", "shown&picture=0,0,0,0,photo.png", "", ""},

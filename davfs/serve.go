@@ -59,15 +59,20 @@ type request struct {
 func (r *Repository) Serve(w http.ResponseWriter, httpRequest *http.Request, access Access) {
 	q := &request{Request: httpRequest, w: w, repo: r, access: access, query: dav.Query(httpRequest.URL)}
 	if err := q.serve(); err != nil {
-		if err = asRefusal(err); errors.Is(err, errDamaged) && access.Damaged != nil {
-			access.Damaged()
-		}
-		q.recordError(err)
-		dav.WriteError(w, httpRequest, access.Log, err)
+		dav.WriteError(w, httpRequest, access.Log, q.noteError(err))
 	}
 	if q.undecided != nil {
 		access.Log.Warn("refused for want of a decision", "cause", q.undecided)
 	}
+}
+
+// noteError reports damage and records a refusal. It returns the error as the client may have it.
+func (q *request) noteError(err error) error {
+	if err = asRefusal(err); errors.Is(err, errDamaged) && q.access.Damaged != nil {
+		q.access.Damaged()
+	}
+	q.recordError(err)
+	return err
 }
 
 func (q *request) serve() error {

@@ -69,7 +69,7 @@ func CheckName(name string) error {
 	switch {
 	case name == "" || name == "." || name == "..":
 		reason = `A name cannot be empty, "." or "..".`
-	case len(name) > maxNameBytes && len(composed(name)) > maxNameBytes:
+	case len(name) > maxNameBytes && len(Composed(name)) > maxNameBytes:
 		reason = fmt.Sprintf("A name can have at most %d bytes, about 85 Japanese characters.", maxNameBytes)
 	case isPlainASCII(name):
 		return nil
@@ -111,8 +111,8 @@ func NameKey(name string) string {
 	return name
 }
 
-// composed joins letters to their marks, as NFC does, but rewrites no kanji.
-func composed(name string) string {
+// Composed joins letters to their marks, as NFC does, but rewrites no kanji.
+func Composed(name string) string {
 	var joined strings.Builder
 	for name != "" {
 		letter := name[:norm.NFC.NextBoundaryInString(name, true)]
@@ -138,7 +138,7 @@ func (p Path) Storable() Path {
 	}
 	stored := slices.Clone(p)
 	for i, name := range p {
-		if short := composed(name); tooLong(name) && len(short) < len(name) {
+		if short := Composed(name); tooLong(name) && len(short) < len(name) {
 			stored[i] = short
 		}
 	}
