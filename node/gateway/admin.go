@@ -57,6 +57,7 @@ func (g *gateway) serveAdmins(mux *http.ServeMux) {
 			if err := g.placeReturning(ctx, roster.Students); err != nil {
 				return err
 			}
+			g.noteNamesBefore(ctx, roster)
 			head, err = g.graph.Apply(ctx, roster)
 			g.member.Announce(head.Revision) // after an error too: the graph may have taken it
 			return err

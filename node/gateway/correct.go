@@ -241,6 +241,7 @@ func (g *gateway) completeCorrection(ctx context.Context) error {
 	if c == nil {
 		return nil
 	}
+	g.noteNamesBefore(ctx, graph.Roster{Corrections: graph.Corrections{*c}})
 	head, refusal := g.graph.Apply(ctx, graph.Roster{Corrections: graph.Corrections{*c}})
 	if refusal != nil && !errors.Is(refusal, graph.ErrInvalid) {
 		return say.Error("the correction of %s is decided, and will complete when the graph answers: %v", "%s の訂正は確定しており、グラフが応答しだい完了します: %v", c.From, refusal)

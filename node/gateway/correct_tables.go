@@ -22,6 +22,10 @@ func followCorrection(tx *bbolt.Tx, c graph.Correction) error {
 			known, _, _ := sharers.Get(tx, boltdb.Key(key...)) // rekey has read it once
 			row.Student, row.Until = key[1], max(row.Until, known.Until)
 		}),
+		rekey(tx, folderNames, func(key []string, row *bearer) {
+			key[2] = all.Follow(graph.Entity(key[0]), key[2])
+			row.ID = key[2]
+		}),
 		rekey(tx, incomingStudents, func(key []string, row *api.IncomingStudent) {
 			key[0], key[1] = all.Follow(graph.ASchool, key[0]), all.Follow(graph.AStudent, key[1])
 			row.School, row.Student = key[0], key[1]

@@ -35,7 +35,7 @@ type sharer struct {
 
 func (g *gateway) pages() *web.Site {
 	return web.New(web.Config{
-		Gateway: forPages{g}, Accounts: g.accounts, SignIn: g.signIn,
+		Gateway: forPages{g}, Accounts: g.accounts, SignIn: g.signIn, Secret: g.pageSecret(),
 		URL: g.addresses.URL(), Settings: g.Settings, Calendar: g.calendar, Now: g.Now, Log: g.Log,
 	}, publicpages.Group(), homepages.Group(), accountpages.Group(), userpages.Group(), studentpages.Group(), adminpages.Group())
 }

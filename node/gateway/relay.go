@@ -26,7 +26,7 @@ var (
 		"Range", "If-Range", "If-Match", "If-None-Match", "If-Unmodified-Since",
 	}
 	responseHeaders = []string{
-		"Content-Type", "Content-Length", "Content-Range", "Accept-Ranges", "Etag", "Last-Modified", "Lock-Token", "Allow", "Retry-After",
+		"Content-Type", "Content-Disposition", "Content-Length", "Content-Range", "Accept-Ranges", "Etag", "Last-Modified", "Lock-Token", "Allow", "Retry-After",
 		textsearch.HitsHeader, textsearch.CutHeader, textsearch.UnreadHeader,
 	}
 )

@@ -17,6 +17,9 @@ const treeFolder = "dav"
 var errRosterFolder = dav.Refuse(http.StatusForbidden, "The folders of schools and classes are made from the roster, and are read-only. An old class leaves the list by itself.\n"+
 	"学校やクラスのフォルダーは名簿から作られるため、読み取り専用です。過去のクラスは、見られる記録がなくなると自動的に表示されなくなります。")
 
+var errZipOfSeveral = dav.Refuse(http.StatusForbidden, "A zip holds one student's records, and this folder spans several. Ask for a student's folder.\n"+
+	"ZIPにまとめられるのは、生徒一人分の記録です。生徒のフォルダーを開いてからダウンロードしてください。")
+
 // route answers a signed-in user.
 func (g *gateway) route(w http.ResponseWriter, r *http.Request, caller server.Caller, path dav.Path) error {
 	if !dav.IsMethod(r.Method) {
@@ -64,8 +67,12 @@ func (g *gateway) mountOf(ctx context.Context, caller server.Caller, path dav.Pa
 		if err != nil {
 			return at, err
 		}
-		if folder, depth := root.Follow(path[1:]); folder.Student != "" {
-			at.Student, at.Mount, at.ReadOnly = folder.Student, path[:1+depth], root.ReadOnly(folder)
+		folder, present, err := g.trace(root, path[1:])
+		if err != nil {
+			return at, err
+		}
+		if folder.Student != "" {
+			at.Student, at.Mount, at.ReadOnly = folder.Student, path[:1+len(present)], root.ReadOnly(folder)
 		}
 	}
 	if caller.ReadOnly {
@@ -99,6 +106,9 @@ func (g *gateway) serveFolder(w http.ResponseWriter, r *http.Request, user strin
 	default:
 		return dav.Nowhere(w, r)
 	}
+	if reads && dav.Query(r.URL).Has("zip") {
+		return errZipOfSeveral
+	}
 	return folder.Serve(w, r)
 }
 
@@ -110,9 +120,9 @@ func (g *gateway) listTree(ctx context.Context, user string, path dav.Path, all 
 	if path[0] == api.StudentsFolder {
 		root = root.ByStudent()
 	}
-	folder, depth := root.Follow(path[1:])
-	if depth != len(path)-1 {
-		return nil, nil
+	folder, present, err := g.trace(root, path[1:])
+	if err != nil || len(present) != len(path)-1 {
+		return nil, err
 	}
 	return folder.Visible(all, func(leaves []*tree.Folder) []bool { return g.askNodes(ctx, api.VisibilityRequest{User: user}, leaves) }), nil
 }

@@ -87,8 +87,11 @@ func (g *gateway) studentsBelow(ctx context.Context, user string, path dav.Path)
 	if err != nil {
 		return nil, err
 	}
-	folder, depth := root.Follow(path[1:])
-	if depth != len(path)-1 {
+	folder, present, err := g.trace(root, path[1:])
+	if err != nil {
+		return nil, err
+	}
+	if len(present) != len(path)-1 {
 		return nil, dav.ErrAbsent
 	}
 	seen := map[string]bool{}

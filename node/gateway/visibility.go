@@ -35,11 +35,15 @@ func (g *gateway) treeOf(ctx context.Context, user string) (*tree.Folder, error)
 				return nil, err
 			}
 			if slice, err := g.graph.Slice(ctx, user); !errors.Is(err, graph.ErrNotFound) {
-				return tree.OfStudent(slice.Student), err
+				own := tree.OfStudent(slice.Student)
+				g.noteNames(own.Namings())
+				return own, err
 			}
 		}
 		root := tree.OfTeacher(paths, g.calendar, today)
-		return root, errors.Join(g.addSharers(ctx, root, user, today), g.addIncoming(ctx, root, user, today))
+		err = errors.Join(g.addSharers(ctx, root, user, today), g.addIncoming(ctx, root, user, today))
+		g.noteNames(root.Namings()) // the graph can also be changed by hand
+		return root, err
 	})
 	if err != nil {
 		return nil, dav.Unavailable("The graph cannot be reached.", err)

@@ -40,6 +40,7 @@ var operationSamples = map[string][]twinSample{
 
 	"GET ?about":      {{target: "{url}?about"}},
 	"GET ?preview":    {{target: "{url}?preview"}, {target: "{url}?preview&page=1"}},
+	"GET ?zip":        {{target: "{url}?zip"}, {target: "{url}?zip&only=photo.png"}},
 	"GET ?marks&page": {{target: "{url}?marks&page=1"}},
 	"GET ?marks":      {{target: "{url}?marks&pages"}},
 	"PUT ?marks":      {{target: "{url}?marks", body: leftHalf("mine"), headers: []string{"If-Match", "{etag}"}}},
@@ -107,6 +108,9 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/search":     {{target: "/web/search?student-name=s"}, {target: "/web/search?student-name=seen"}, {target: "/web/search?student-name=secret1"}},
 	"GET /web/download":   {{target: "/web/download?path={place}"}, {target: "/web/download?path={place}&version={version}"}},
 	"PUT /web/upload":     {{target: "/web/upload?path={place}", body: "uploaded"}},
+	"GET /web/zip":        {{target: "/web/zip?path={place}"}, {target: "/web/zip?path={place}&item=photo.png&item=mine.txt"}},
+	"POST /web/selection": {{target: "/web/selection", body: "path={place}&item=mine.txt&item=secret.txt&do=delete"}},
+	"POST /web/typed":     {{target: "/web/typed", body: "typed-at=/web/nothing&typed-in=/web/edit&fields=text%3Dtyped"}},
 	"POST /web/folder":    {{target: "/web/folder", body: "path={place}&name=made"}},
 	"POST /web/rename":    {{target: "/web/rename", body: "path={place}&name={free}"}},
 	"POST /web/delete":    {{target: "/web/delete", body: "path={place}"}},

@@ -19,6 +19,7 @@ func Group() web.Group {
 		{Pattern: "GET /{$}", For: web.Anyone, Page: home},
 		{Pattern: "/web/", For: web.Anyone, Page: notFound},
 		{Pattern: "GET /web/language", For: web.Anyone, Page: chooseLanguage},
+		{Pattern: "POST /web/typed", For: web.Anyone, Page: (*web.Visit).KeepTyped},
 		{Pattern: "GET /web/sign-in", For: web.Anyone, Page: signInForm},
 		{Pattern: "POST /web/sign-in", For: web.Anyone, Page: signIn},
 		{Pattern: "GET /web/oidc", For: web.Anyone, Page: openID.begin},

@@ -20,7 +20,11 @@ const maxYears = 12
 
 // Folder is a folder of the tree. It does not change once built.
 type Folder struct {
-	Name      string
+	Name string
+	// These say whose folder it is, if anyone's. A class's name ends in year.
+	of       graph.Entity
+	id, year string
+
 	children  map[string]*Folder // by the key of the name
 	sorting   sync.Once
 	inOrder   []*Folder
@@ -52,7 +56,9 @@ func (f *Folder) child(name string) *Folder {
 	return f.children[key]
 }
 
-func (f *Folder) leadTo(student graph.Student) { f.Student, f.Person = student.ID, student }
+func (f *Folder) leadTo(student graph.Student) {
+	f.Student, f.Person, f.of, f.id = student.ID, student, graph.AStudent, student.ID
+}
 
 // OfStudent returns a student's tree, which holds their own repository.
 func OfStudent(student graph.Student) *Folder {
@@ -80,9 +86,13 @@ func OfTeacher(paths []graph.Path, cal calendar.Calendar, today calendar.Date) *
 		first := cal.YearOf(shared.From)
 		last := max(first, cal.YearOf(min(shared.To, today)))
 		school := root.child(schools.of(path.School.ID, path.School.Name))
+		school.of, school.id = graph.ASchool, path.School.ID
 		class := classes[path.School.ID].of(path.Class.ID, cmp.Or(path.Class.Name, path.Class.ID, applicants))
 		for year := max(first, last-maxYears+1); year <= last; year++ {
-			leaf := school.child(fmt.Sprintf("%s (%d)", class, year)).child(studentName(path.Student))
+			suffix := fmt.Sprintf(" (%d)", year)
+			room := school.child(class + suffix)
+			room.of, room.id, room.year = graph.AClass, path.Class.ID, suffix
+			leaf := room.child(studentName(path.Student))
 			ended := min(shared.To, cal.Year(year).To) < today
 			if leaf.ended = leaf.ended || ended; !ended && shared.From <= today {
 				leaf.current, root.currentStudents[path.Student.ID] = true, true

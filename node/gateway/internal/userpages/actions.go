@@ -39,15 +39,32 @@ func upload(v *web.Visit) error {
 	if !v.Request.URL.Query().Has("replace") {
 		c = c.With("If-None-Match", "*")
 	}
-	if err := v.Send(c); err != nil {
+	if v.Request.URL.Query().Has("folder") {
+		err = ensureFolder(v, place)
+	} else {
+		err = v.Send(c)
+	}
+	if err != nil {
 		return err
 	}
-	v.Notify("uploaded")
+	if !v.Request.URL.Query().Has("quietly") { // the folder's page gives each result itself
+		v.Notify("uploaded")
+	}
 	v.Response.WriteHeader(http.StatusNoContent)
 	return nil
 }
 
-// download is an attachment in a sandbox, so that an uploaded page or drawing never runs as Kaban's own.
+// ensureFolder lets a dropped folder join one of the same name.
+func ensureFolder(v *web.Visit, place dav.Path) error {
+	err := v.Send(web.CallTo("MKCOL", place))
+	if err != nil {
+		if about, _, absent := v.Describe(place); absent == nil && about.Folder {
+			return nil
+		}
+	}
+	return err
+}
+
 func download(v *web.Visit) error {
 	place, err := v.Place()
 	if err != nil {
@@ -59,11 +76,16 @@ func download(v *web.Visit) error {
 	} else if v.Request.FormValue("preview") != "" {
 		c = c.Asking("preview", "")
 	}
+	return attach(v, c, place.Name())
+}
+
+// attach sends a download in a sandbox, so that an uploaded page or drawing never runs as Kaban's own.
+func attach(v *web.Visit, c web.Call, name string) error {
 	return v.Stream(c, func(status int, answered http.Header) io.Writer {
 		header := v.Response.Header()
 		header["Content-Type"], header["Content-Length"] = answered["Content-Type"], answered["Content-Length"]
 		header.Set("Content-Security-Policy", "default-src 'none'; sandbox")
-		header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": place.Name()}))
+		header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 		v.Response.WriteHeader(status)
 		return v.Response
 	})

@@ -1,9 +1,9 @@
 package userpages
 
 import (
-	"cmp"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"kaban/davfs"
@@ -32,6 +32,8 @@ func nameAt(v *web.Visit, place dav.Path, root int) string {
 		return v.Say("my-students")
 	case len(place) > root && slices.Contains(labelled, place[root:].String()):
 		return v.Say(place[root:].String())
+	case len(place) == root+2 && place[root] == "Record":
+		return v.Say("home-year", name)
 	default:
 		return name
 	}
@@ -49,6 +51,8 @@ type folderPage struct {
 	located
 	davfs.About
 	Rows []row
+	// Columns are there if the rows can be sorted and selected.
+	Columns []column
 	// These are for a repository's top folder.
 	HasWorkflows bool
 	Workflows    []instanceCard
@@ -58,6 +62,7 @@ type row struct {
 	davfs.Summary
 	Label, Path string
 	Number      int
+	ThisYear    bool
 }
 
 func browse(v *web.Visit) error {
@@ -68,6 +73,14 @@ func browse(v *web.Visit) error {
 	about, root, err := v.Describe(place)
 	if err != nil {
 		return err
+	}
+	if present, err := v.Gateway.Present(v.Request.Context(), v.Caller().User, place); err != nil {
+		return err
+	} else if !present.Is(place) { // a link from before a change of name
+		query := v.Request.URL.Query()
+		query.Set("path", present.String())
+		v.Redirect("/web/browse", query)
+		return nil
 	}
 	if !about.Folder {
 		return showFile(v, place, about)
@@ -82,9 +95,11 @@ func browse(v *web.Visit) error {
 			return err
 		}
 	}
+	year := strconv.Itoa(v.Calendar.YearOf(v.Today()))
 	for _, child := range about.Children {
 		if !strings.HasPrefix(child.Name, "._") && child.Name != ".DS_Store" { // Finder's own
 			shown := row{Summary: child, Label: nameAt(v, place.Join(child.Name), root), Path: place.Join(child.Name).String()}
+			shown.ThisYear = (about.Path == "Record" && child.Name == year) || (about.Student == "" && len(place) == 1 && strings.HasSuffix(child.Name, " ("+year+")"))
 			if len(place) < root {
 				if shown.Number, err = v.Gateway.Number(v.Request.Context(), v.Caller().User, place.Join(child.Name)); err != nil {
 					return err
@@ -93,13 +108,10 @@ func browse(v *web.Visit) error {
 			page.Rows = append(page.Rows, shown)
 		}
 	}
-	slices.SortStableFunc(page.Rows, func(a, b row) int { return cmp.Compare(rank(a), rank(b)) })
-	return web.Render(v, http.StatusOK, "folder", nameAt(v, place, root), page)
-}
-
-func rank(r row) int {
-	if r.Folder {
-		return 0
+	if len(place) > root { // above that, the order is the class list's or the layout's
+		order := sortingOf(v)
+		order.arrange(page.Rows)
+		page.Columns = order.columns(page.Place)
 	}
-	return 1
+	return web.Render(v, http.StatusOK, "folder", nameAt(v, place, root), page)
 }

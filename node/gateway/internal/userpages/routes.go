@@ -20,6 +20,8 @@ func Group() web.Group {
 		{Pattern: "GET /web/browse", For: web.Users, Page: browse},
 		{Pattern: "GET /web/search", For: web.Users, Page: search},
 		{Pattern: "GET /web/download", For: web.Users, Page: withCauses(download)},
+		{Pattern: "GET /web/zip", For: web.Users, Page: downloadZip},
+		{Pattern: "POST /web/selection", For: web.Users, Page: selection},
 		{Pattern: "PUT /web/upload", For: web.Users, Page: upload},
 		{Pattern: "POST /web/folder", For: web.Users, Page: makeFolder},
 		{Pattern: "POST /web/rename", For: web.Users, Page: rename},

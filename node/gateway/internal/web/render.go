@@ -33,10 +33,8 @@ func Render[T any](v *Visit, status int, name, title string, page T) error {
 }
 
 func renderFrom[T any](from *templates, v *Visit, status int, name, title string, page T) error {
-	f := Frame[T]{Page: page, Title: title, Language: v.language.code, Here: "/", IsAdmin: v.isAdmin, Query: v.Request.URL.Query().Get("student-name"), v: v}
-	if v.Request.Method == http.MethodGet || v.Request.URL.Path == invitationPath {
-		f.Here = v.Request.URL.RequestURI()
-	}
+	f := Frame[T]{Page: page, Title: title, Language: v.language.code, Here: v.here(), IsAdmin: v.isAdmin, Query: v.Request.URL.Query().Get("student-name"), v: v}
+	v.refused = v.refused || status >= http.StatusBadRequest
 	if v.held != nil {
 		f.Token = v.held.token
 	}

@@ -65,7 +65,7 @@ func (v *Visit) BeginSession(proof Proof, next string) error {
 	if err != nil {
 		return err
 	}
-	s := &session{id: rand.Text(), token: rand.Text(), user: proof.User, person: person, stamp: proof.Standing.Stamp, began: time.Now(), lastUsed: time.Now()}
+	s := &session{id: rand.Text(), token: v.newToken(proof.User, person), user: proof.User, person: person, stamp: proof.Standing.Stamp, began: time.Now(), lastUsed: time.Now()}
 	s.method, s.factor = proof.Method, proof.Factor
 	action, held := "sign in", v.owesFactor(s, proof.Standing)
 	if held {

@@ -50,6 +50,8 @@ type Gateway interface {
 	StudentsWithWorkflows(ctx context.Context, user string, match func(graph.Student) bool) ([]graph.Student, error)
 	// Number returns the 出席番号 of a student's folder that the user has been shown, or 0.
 	Number(ctx context.Context, user string, folder dav.Path) (int, error)
+	// Present returns a place under the names that its school, class and student have now. Ask only of one that the user has been shown.
+	Present(ctx context.Context, user string, place dav.Path) (dav.Path, error)
 	Person(ctx context.Context, id string) (Person, error)
 	// UserNamed returns the id under which a password typed with that name is checked. It may be nobody's.
 	UserNamed(ctx context.Context, name string) (string, error)
@@ -81,6 +83,8 @@ type Config struct {
 	Gateway  Gateway
 	Accounts *auth.Accounts
 	SignIn   auth.SignIn
+	// Secret signs the pages' tokens, and stays the same across restarts.
+	Secret string
 	// URL is the gateway's, as clients know it.
 	URL      string
 	Settings settings.Settings
@@ -95,6 +99,7 @@ type Site struct {
 	mux         *http.ServeMux
 	crossOrigin *http.CrossOriginProtection
 	sessions    sessions
+	drafts      drafts
 }
 
 // New returns the site. Like http.ServeMux, it panics at a route that is declared wrongly.

@@ -34,6 +34,9 @@ type Visit struct {
 	standing auth.Standing // of either
 	isAdmin  bool
 
+	placed  string // the form whose draft the page shows itself
+	refused bool   // the page that was rendered says so
+
 	templates *templates // of the route's group
 }
 
@@ -54,11 +57,15 @@ func (s *Site) handler(route Route, own *templates) http.Handler {
 		v.caller.Address, _ = r.Context().Value(addressKey{}).(string)
 		err := v.resumeSession()
 		if err == nil && who != Anyone && v.session == nil && (who != SigningIn || v.held == nil) {
-			v.askToSignIn()
+			if !v.rescue() {
+				v.askToSignIn()
+			}
 			return
 		}
 		if err == nil {
-			err = v.checkOrigin(who)
+			if err = v.checkOrigin(who); errors.Is(err, errForged) && who != Anyone && v.rescue() {
+				return
+			}
 		}
 		if err == nil && who == Administrators && !v.isAdmin {
 			err = dav.ErrAbsent
@@ -68,6 +75,8 @@ func (s *Site) handler(route Route, own *templates) http.Handler {
 		}
 		if err != nil {
 			v.fail(err)
+		} else if who != Anyone {
+			v.settle()
 		}
 	})
 }

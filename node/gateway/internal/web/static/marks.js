@@ -65,3 +65,8 @@ document.getElementById("add-mark").addEventListener("click", () => {
   field(addRow({ page: inView.dataset.page, left: 10, top: 10, right: 50, bottom: 20 }), "tag").focus();
 });
 redraw();
+rows.closest("form").addEventListener("restoring", ({ detail: fields }) => {
+  rows.replaceChildren();
+  for (const page of fields.getAll("page")) addRow({ page });
+  redraw();
+});
