@@ -77,7 +77,7 @@ func (c *Client) Post(ctx context.Context, to Target, path string, body io.Reade
 	failed := failure{Message: fmt.Sprintf("the %s answered %s", to.Role, response.Status)}
 	_ = json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&failed) // else the status says it
 	if failed.Japanese != "" {
-		return nil, say.Error("%[1]v", "%[2]s", failed, failed.Japanese)
+		return nil, say.Worded(failed, say.Text{English: failed.Error(), Japanese: failed.Japanese})
 	}
 	return nil, failed
 }

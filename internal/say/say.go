@@ -90,6 +90,9 @@ func Error(english, japanese string, values ...any) error {
 	return f
 }
 
+// Worded gives an error other words. It is still that error to errors.Is and As.
+func Worded(cause error, text Text) error { return &failure{text, []error{cause}} }
+
 // Of words an error. What other wrappers add around an Error stays as they wrote it.
 func Of(err error) Text {
 	var causes []error

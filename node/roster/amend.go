@@ -140,7 +140,8 @@ func (in Installation) Rename(old, id string, of graph.Entity) (Amendment, error
 		return Amendment{}, err
 	}
 	if id = norm.NFC.String(id); graph.CheckID(id) != nil {
-		return Amendment{}, say.Error("%v", "%.0v%q はIDに使えません。64文字までの文字・数字・_ にしてください（途中には . @ + - も使えます）", graph.CheckID(id), id)
+		return Amendment{}, say.Error("%q cannot be an id: use up to 64 letters, digits and _, with . @ + - only in between",
+			"%q はIDに使えません。64文字までの文字・数字・_ にしてください（途中には . @ + - も使えます）", id)
 	}
 	d := directoryOf(in.Known)
 	if id == renamed.id {

@@ -80,7 +80,7 @@ func previewAmendment(v *web.Visit) error {
 		p.Apply = func(ctx context.Context, client *admin.Client) error {
 			done, err := client.Amend(ctx, a, revision)
 			if err != nil {
-				return say.Error("%[2]s", "%[2]s", err, say.Of(err).In(say.Language(in.Language))) // in the visitor's language, and still a conflict if it is one
+				return say.Worded(err, say.Same(say.Of(err).In(say.Language(in.Language))))
 			}
 			if since, err := tellUses(ctx, client); err == nil { // else what the preview found stands
 				uses = since
