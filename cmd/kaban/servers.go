@@ -53,7 +53,9 @@ func serveCommand() *cobra.Command {
 					return err
 				}
 				fmt.Fprintf(cmd.OutOrStdout(), "Kaban is serving at %s/\nFile managers connect to %s/dav/\n", url, url)
-				if s.HTTPS() && s.TLSCertificate == "" {
+				if s.ACMEDirectory != "" {
+					fmt.Fprintf(cmd.OutOrStdout(), "Its certificate comes from %s; `kaban doctor` says whether it has arrived\n", s.ACMEDirectory)
+				} else if s.HTTPS() && s.TLSCertificate == "" {
 					fmt.Fprintf(cmd.OutOrStdout(), "Their computers must trust %s\n", admin.AuthorityFile(dirOf(cmd)))
 				}
 				<-ctx.Done()

@@ -11,6 +11,7 @@ import (
 	"kaban/cluster/peer"
 	"kaban/internal/disk"
 	"kaban/node/internal/api"
+	"kaban/node/internal/https"
 	"kaban/node/internal/server"
 )
 
@@ -79,6 +80,9 @@ func (g *gateway) takeReport(_ context.Context, _ peer.Identity, signed api.Sign
 func (g *gateway) addConditions(status *api.ClusterStatus) {
 	if status.Disk = g.disk.State(); status.Disk.Full {
 		status.Warnings = append(status.Warnings, "the gateway's disk is full, down to its reserve; make room on it")
+	}
+	if warning := https.Inspect(g.folder, g.Settings).Warning(); warning != "" {
+		status.Warnings = append(status.Warnings, warning)
 	}
 	reported := g.conditions.current()
 	for i := range status.Nodes {

@@ -57,7 +57,7 @@ func (s Settings) WithClientsOnLoopback() Settings {
 		number, _ := strconv.ParseUint(port, 10, 16) // a bad port is refused when it is opened
 		s.PublicURL, s.Listen = s.URL(uint16(number)), "127.0.0.1:0"
 	}
-	s.HostName, s.TLSCertificate, s.TLSKey, s.Proxy = "", "", "", ""
+	s.HostName, s.TLSCertificate, s.TLSKey, s.Proxy, s.ACMEDirectory = "", "", "", "", ""
 	return s
 }
 

@@ -55,7 +55,7 @@ func Load(dir string, flags map[string]string) (Settings, error) {
 	if problems != nil {
 		return s, errors.Join(problems...)
 	}
-	for _, file := range []*string{&s.TLSCertificate, &s.TLSKey, &s.GraphCA} {
+	for _, file := range []*string{&s.TLSCertificate, &s.TLSKey, &s.GraphCA, &s.ACMECA, &s.ACMEDNSCommand} {
 		if *file != "" && !filepath.IsAbs(*file) {
 			*file = filepath.Join(dir, *file)
 		}

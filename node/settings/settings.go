@@ -29,6 +29,9 @@ type Settings struct {
 	SecondFactor, OIDCSecondFactor             string
 	SessionIdle                                time.Duration
 
+	ACMEDirectory, ACMEEmail, ACMECA string
+	ACMEDNSCommand, ACMEBinding      string
+
 	PasswordMinLength int
 	// LockoutAfter is 0 for no lock-out.
 	LockoutAfter, LockoutAddresses int
@@ -81,6 +84,11 @@ func (s *Settings) Table() []Setting {
 		{"host-name", "names or addresses by which clients know this server, with commas; empty is the machine's name", text{&s.HostName}},
 		{"tls-certificate", "PEM file with the school's own certificate; empty uses the installation's authority", text{&s.TLSCertificate}},
 		{"tls-key", "PEM file with its key; both files are read again when they change", text{&s.TLSKey}},
+		{"acme-directory", "an ACME authority to get the certificate from, whose terms you thereby accept; empty contacts none", text{&s.ACMEDirectory}},
+		{"acme-email", "where that authority may write to", text{&s.ACMEEmail}},
+		{"acme-ca", "PEM file with the authority of the directory's own certificate; empty uses the system's", text{&s.ACMECA}},
+		{"acme-binding", "KEY-ID:HMAC-KEY, if that authority wants an external account", text{&s.ACMEBinding}},
+		{"acme-dns-command", "program that sets a TXT record, for a server that the authority cannot reach on port 443", text{&s.ACMEDNSCommand}},
 		{"proxy", "addresses of the HTTPS proxies that all clients come through, with commas", text{&s.Proxy}},
 		{"public-url", "the address that clients use, if it is a proxy's", text{&s.PublicURL}},
 		{"allow-plain-http", "let passwords and records cross a network unencrypted", boolean{&s.AllowPlainHTTP}},
@@ -112,7 +120,7 @@ func (s Settings) Calendar() (calendar.Calendar, error) { return calendar.New(s.
 
 func (s Settings) check() error {
 	_, err := s.Calendar()
-	err = errors.Join(err, s.checkClients(), s.checkFactor())
+	err = errors.Join(err, s.checkClients(), s.checkACME(), s.checkFactor())
 	if s.MaxStale < time.Second {
 		err = errors.Join(err, fmt.Errorf("max-stale is %v, but must be at least 1s", s.MaxStale))
 	}

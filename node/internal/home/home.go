@@ -113,6 +113,16 @@ type WebAuthority struct {
 	Key         []byte   `json:"key"`
 }
 
+// ACME is what the gateway has from the authority at Directory, in DER. All of it can be had again.
+type ACME struct {
+	Directory  string   `json:"directory"`
+	AccountKey []byte   `json:"accountKey"`
+	Key        []byte   `json:"key,omitempty"`
+	Chain      [][]byte `json:"chain,omitempty"`
+	// Problem is why the last attempt failed, if it did.
+	Problem string `json:"problem,omitempty"`
+}
+
 // SigningKey is the private half of ClusterKeys.Policy.
 func SigningKey(dir string) File[ed25519.PrivateKey] {
 	return File[ed25519.PrivateKey](filepath.Join(dir, "admin", "signing-key.json"))
@@ -158,6 +168,9 @@ func (m Member) WebAuthority() File[WebAuthority] {
 
 // WebAuthorityPEM is its certificate, for clients to install.
 func (m Member) WebAuthorityPEM() string { return m.path("kaban-authority.crt") }
+
+// ACME is the gateway's.
+func (m Member) ACME() File[ACME] { return File[ACME](m.path("acme.json")) }
 
 // AuditLog is the gateway's.
 func (m Member) AuditLog() string { return m.path(auditLog) }

@@ -20,7 +20,10 @@ type Source func() (*tls.Certificate, error)
 
 // Config returns a listener's settings.
 func (source Source) Config() *tls.Config {
-	return &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return source() }}
+	return &tls.Config{
+		MinVersion: tls.VersionTLS12, NextProtos: []string{"h2", "http/1.1"},
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return source() },
+	}
 }
 
 type pemFiles struct {

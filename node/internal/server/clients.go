@@ -29,8 +29,15 @@ func (p *Ports) secure(member home.Member, log *slog.Logger) (err error) {
 		err = fmt.Errorf("listen = %q would send passwords over the network unencrypted; give this node tls-certificate and "+
 			"tls-key, name a proxy, set allow-plain-http, or listen on 127.0.0.1 and let clients use the gateway", s.Listen)
 	}
-	if source != nil {
-		p.clients = tls.NewListener(p.clients, source.Config())
+	if err == nil && source != nil {
+		config := source.Config()
+		if s.ACMEDirectory != "" {
+			if p.acme, err = https.FromACME(member, s, source, log); err != nil {
+				return err
+			}
+			config = p.acme.Config()
+		}
+		p.clients = tls.NewListener(p.clients, config)
 	}
 	p.Addresses.Public = s.URL(listening.Port())
 	return err

@@ -12,6 +12,7 @@ import (
 
 	"kaban/cluster"
 	"kaban/node/internal/home"
+	"kaban/node/internal/https"
 	"kaban/node/settings"
 )
 
@@ -25,6 +26,7 @@ type Ports struct {
 	file      home.File[home.Addresses]
 	last      home.Addresses
 	advertise netip.Addr
+	acme      *https.ACME // may be nil
 }
 
 // Listen opens the ports for clients and peers.

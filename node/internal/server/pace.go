@@ -15,6 +15,11 @@ const (
 	paceBytes    = 16 << 10
 )
 
+func writeDeadline(size int) time.Time {
+	return time.Now().Add(stallTimeout * time.Duration(1+size/(1<<20)))
+}
+
+// paced is for HTTP/1, where a request has its connection to itself.
 func paced(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		conn := http.NewResponseController(w)
@@ -69,7 +74,7 @@ type pacedWriter struct {
 func (w pacedWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
 func (w pacedWriter) Write(p []byte) (n int, err error) {
-	_ = w.conn.SetWriteDeadline(time.Now().Add(stallTimeout * time.Duration(1+len(p)/(1<<20))))
+	_ = w.conn.SetWriteDeadline(writeDeadline(len(p)))
 	if w.wire == nil || len(p) < gatherFrom || len(p) > gatherUpTo {
 		return w.ResponseWriter.Write(p)
 	}

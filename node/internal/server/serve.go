@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"kaban/internal/contain"
+	"kaban/node/internal/https"
 )
 
 const (
@@ -37,6 +38,9 @@ func (p *Ports) Serve(ctx context.Context, clients, peers http.Handler, peerTLS 
 			errs[i] = serve(ctx, listener, handlers[i], log)
 		})
 	}
+	if p.acme != nil {
+		serving.Go(func() { Every(ctx, https.ACMEPeriod, nil, p.acme.Tend) })
+	}
 	serving.Wait()
 	return errors.Join(errs[:]...)
 }
@@ -44,8 +48,10 @@ func (p *Ports) Serve(ctx context.Context, clients, peers http.Handler, peerTLS 
 func serve(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
 	var connections sync.WaitGroup
 	var silent sync.Map // connections that have sent nothing, which Shutdown would wait for
+	var streams streams
 	server := &http.Server{
-		Handler: paced(contained(handler)), ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeaderBytes,
+		Handler: streams.paced(contained(handler)), HTTP2: http2Limits(),
+		ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeaderBytes,
 		DisableGeneralOptionsHandler: true, ConnContext: withConn,
 		ErrorLog: stdlog.New(serverErrors{log}, "", 0),
 		ConnState: func(conn net.Conn, state http.ConnState) {
@@ -82,6 +88,7 @@ func serve(ctx context.Context, listener net.Listener, handler http.Handler, log
 		_ = server.Close() // an upload cut off here was never acknowledged, and leaves the old file
 	}
 	connections.Wait()
+	streams.wait()
 	return err
 }
 
