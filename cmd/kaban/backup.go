@@ -22,6 +22,9 @@ func backupCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("no backup was made: %w", err)
 			}
+			if err := client.NoteBackup(cmd.Context(), args[0], made); err != nil {
+				made.Warnings = append(made.Warnings, "the backup was written, but `kaban doctor` will not know of it: "+err.Error())
+			}
 			warn(cmd, made.Warnings)
 			err = report(cmd, made, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %d files of %d bytes to %s. It holds every record and key unencrypted: guard it.\n", made.Files, made.Bytes, args[0])

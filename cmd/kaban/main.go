@@ -24,7 +24,7 @@ func main() {
 
 func newRoot() *cobra.Command {
 	root := group("kaban", "Student records that follow the student, and show each teacher only their part",
-		initCommand(), serveCommand(), gatewayCommand(), nodeCommand(), statusCommand(),
+		initCommand(), serveCommand(), gatewayCommand(), nodeCommand(), statusCommand(), doctorCommand(),
 		policyCommand(), workflowCommand(), rolesCommand(), rosterCommand(), accountCommand(), graphCommand(), repoCommand(),
 		auditCommand(), checkCommand(), backupCommand(), restoreCommand(), keyCommand(), testbedCommand(), versionCommand())
 	root.Version = version().Version

@@ -26,6 +26,7 @@ const callsAtOnce = 64
 
 func (g *gateway) serveAdmins(mux *http.ServeMux) {
 	api.Status.Handle(mux, g.status)
+	g.serveSafeguards(mux)
 	api.CheckMembers.Handle(mux, g.checkMembers)
 	api.Replaced.Handle(mux, func(context.Context, peer.Identity, api.None) (map[string][]string, error) {
 		nodes, err := g.registry.Nodes()

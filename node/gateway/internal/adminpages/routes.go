@@ -18,6 +18,7 @@ var templates embed.FS
 func Group() web.Group {
 	return web.Group{Templates: templates, Routes: []web.Route{
 		{Pattern: "GET /web/admin/nodes", For: web.Administrators, Page: showNodes},
+		{Pattern: "GET /web/admin/doctor", For: web.Administrators, Page: showFindings},
 		{Pattern: "GET /web/admin/roster", For: web.Administrators, Page: rosterForm},
 		{Pattern: "POST /web/admin/roster", For: web.Administrators, Page: previewRoster},
 		{Pattern: "POST /web/admin/roster/apply", For: web.Administrators, Page: applyPreviewed},

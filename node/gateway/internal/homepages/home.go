@@ -2,6 +2,7 @@ package homepages
 
 import (
 	"cmp"
+	"context"
 	"net/http"
 	"slices"
 	"strings"
@@ -19,6 +20,9 @@ const (
 	maxNamed    = 10  // of the students whose nodes do not answer
 )
 
+// findingsPatience keeps a slow check from holding up the day. The page of all findings waits longer.
+const findingsPatience = 5 * time.Second
+
 type homePage struct {
 	Today   calendar.Date
 	Schools []school
@@ -30,6 +34,8 @@ type homePage struct {
 	// Unreached counts the students whose nodes do not answer, and Names has the first.
 	Unreached int
 	Names     string
+	// Findings are for administrators only.
+	Findings *web.Findings
 }
 
 type folded[T any] struct{ First, Rest []T }
@@ -98,6 +104,9 @@ func home(v *web.Visit) error {
 	if err := v.Gateway.KeepLooks(user, looks); err != nil {
 		v.Log.Warn("a look at the home page was not kept, so its changes will show again", "cause", err)
 	}
+	checking, cancel := context.WithTimeout(ctx, findingsPatience)
+	defer cancel()
+	page.Findings = v.Diagnose(checking)
 	return web.Render(v, http.StatusOK, "home", v.Say("home"), page)
 }
 
