@@ -134,7 +134,7 @@ func TestDebIsInstalledUpgradedAndRemovedWithTheDataLeftWhole(t *testing.T) {
 	if owner.Uid == 0 || folder.Mode().Perm() != 0o700 {
 		t.Fatalf("the folder is %v, of user %d", folder.Mode(), owner.Uid)
 	}
-	user := fmt.Sprintf("kaban:x:%d:", owner.Uid)
+	user := fmt.Sprintf(":%d:%d:Kaban:/var/lib/kaban:/usr/sbin/nologin", owner.Uid, owner.Gid)
 	kaban := func(args ...string) string {
 		return s.run(&syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}, "kaban", args...)
 	}
