@@ -19,7 +19,7 @@ var (
 // Nobody is a user with no paths, for whom a slice says only where its student is.
 const Nobody = ""
 
-// Source is the part of the graph that a node uses. People come without their Username and Email,
+// Source is the part of the graph that a node uses. People come without their Username, Email and ProviderID,
 // which no decision needs.
 type Source interface {
 	// Head returns the current revision and policy.

@@ -54,6 +54,8 @@ type Teacher struct {
 	// Username and Email are other names with which the teacher signs in.
 	Username string `json:"username,omitempty"`
 	Email    string `json:"email,omitempty"`
+	// ProviderID is the lasting id of their account at the school's OpenID provider.
+	ProviderID string `json:"providerId,omitempty"`
 }
 
 // Student owns a repository, held by the node that Node names.
@@ -66,6 +68,8 @@ type Student struct {
 	// Username and Email are other names with which the student signs in.
 	Username string `json:"username,omitempty"`
 	Email    string `json:"email,omitempty"`
+	// ProviderID is the lasting id of their account at the school's OpenID provider.
+	ProviderID string `json:"providerId,omitempty"`
 }
 
 // School is a school of some type, such as "junior".

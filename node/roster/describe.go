@@ -94,14 +94,14 @@ func (d directory) describeClass(c graph.Class) description {
 func (d directory) describeTeacher(t graph.Teacher) description {
 	return description{say.Both("the teacher %s", "教員「%s」", say.Named(t.Name, t.ID)), []field{
 		fieldOf("name", "氏名", t.Name), fieldOf("roles", "役割", formatRoles(t.Roles)),
-		fieldOf("sign-in name", "ログイン名", t.Username), fieldOf("e-mail address", "メールアドレス", t.Email),
+		fieldOf("sign-in name", "ログイン名", t.Username), fieldOf("e-mail address", "メールアドレス", t.Email), fieldOf("provider id", "学校アカウントID", t.ProviderID),
 	}}
 }
 
 func (d directory) describeStudent(s graph.Student) description {
 	return description{say.Both("the student %s", "生徒「%s」", say.Named(s.Name, s.ID)), []field{
 		fieldOf("name", "氏名", s.Name), fieldOf("kana", "ふりがな", s.Kana),
-		fieldOf("sign-in name", "ログイン名", s.Username), fieldOf("e-mail address", "メールアドレス", s.Email),
+		fieldOf("sign-in name", "ログイン名", s.Username), fieldOf("e-mail address", "メールアドレス", s.Email), fieldOf("provider id", "学校アカウントID", s.ProviderID),
 	}}
 }
 

@@ -126,10 +126,10 @@ func rowsOf(roster graph.Roster, language Language) map[ids.Kind][][]string {
 		add(ids.Class, c.ID, c.Name, c.School, c.Grade, c.Number)
 	}
 	for _, t := range roster.Teachers {
-		add(ids.Teacher, t.ID, t.Name, formatRoles(t.Roles), t.Username, t.Email)
+		add(ids.Teacher, t.ID, t.Name, formatRoles(t.Roles), t.Username, t.Email, t.ProviderID)
 	}
 	for _, s := range roster.Students {
-		add(ids.Student, s.ID, s.Name, s.Kana, s.Username, s.Email)
+		add(ids.Student, s.ID, s.Name, s.Kana, s.Username, s.Email, s.ProviderID)
 	}
 	teachers := index(roster.Teachers, teacherID)
 	for _, r := range roster.Relations {

@@ -15,6 +15,7 @@ import (
 func (in Installation) guardIDs(p *draft, input Input, after graph.Roster) error {
 	var report table.Report
 	was, changes := directoryOf(in.Known), p.Changes
+	report.Add(sharedProviderIDs(changes, after)...)
 	doubt := func(what, harm say.Text) {
 		if in.Reassign {
 			p.note(say.Both("Reassigned: %s. %s", "IDを付け替えます: %s。%s", what, harm))

@@ -123,6 +123,7 @@ func (r *reader) student(row table.Row) {
 		r.report.Add(row.Wrong("name", table.NothingToRepeat(name)))
 	}
 	s.Username, s.Email = rareOr(row, "username", s.Username), rareOr(row, "email", s.Email)
+	s.ProviderID = r.providerID(row, s.ProviderID)
 	r.roster.Students = append(r.roster.Students, s)
 }
 
@@ -133,6 +134,7 @@ func (r *reader) teacher(row table.Row) {
 	r.report.Add(row.Wrong("roles", err))
 	t.ID, t.Name, t.Roles = id, name, roles
 	t.Username, t.Email = rareOr(row, "username", t.Username), rareOr(row, "email", t.Email)
+	t.ProviderID = r.providerID(row, t.ProviderID)
 	r.roster.Teachers = append(r.roster.Teachers, t)
 	for _, post := range posts {
 		r.title(row, id, post)

@@ -62,6 +62,7 @@ var (
 	signInColumns = []table.Column{
 		{Name: "username", Also: []string{"ログイン名"}, Otherwise: []string{"ユーザー名", "ユーザ名"}, Optional: true, Rare: true},
 		{Name: "email", Also: []string{"メールアドレス"}, Otherwise: []string{"メール"}, Optional: true, Rare: true},
+		{Name: providerIDColumn, Also: []string{"学校アカウントID"}, Otherwise: []string{"oidc id"}, Optional: true, Rare: true},
 	}
 )
 
@@ -77,7 +78,7 @@ var layouts = []*layout{
 	{[]string{"teachers", "教員", "教職員"}, ids.Teacher, []table.Column{
 		{Name: "id", Also: idColumn("教員ID", "教職員ID").Also, Otherwise: []string{"職員番号", "教員番号", "教職員番号", "職員ID"}},
 		{Name: "name", Also: pupilName.Also, Parts: pupilName.Parts, Otherwise: slices.Concat([]string{"教員名", "職員名", "教員氏名", "職員氏名"}, fullNameWords)},
-		{Name: "roles", Also: []string{"役割", "役職", "ロール"}, Optional: true}, signInColumns[0], signInColumns[1], familyName, givenName,
+		{Name: "roles", Also: []string{"役割", "役職", "ロール"}, Optional: true}, signInColumns[0], signInColumns[1], signInColumns[2], familyName, givenName,
 	}, (*reader).teacher},
 	{[]string{"students", "生徒", "児童生徒", "児童"}, ids.Student, slices.Concat(pupilColumns, signInColumns), (*reader).student},
 	// "to" is required: if a misspelt header dropped it, every relation would last for ever.

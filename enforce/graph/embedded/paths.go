@@ -142,13 +142,13 @@ func join(tx *bbolt.Tx, paths *[]graph.Path, ofTeacher, ofStudent graph.Relation
 	path.School, _, errs[1] = schools.Get(tx, school)
 	path.Teacher, _, errs[2] = teachers.Get(tx, ofTeacher.Person)
 	path.Student, _, errs[3] = students.Get(tx, ofStudent.Person)
-	path.Teacher.Username, path.Teacher.Email, path.Student = "", "", unlisted(path.Student)
+	path.Teacher.Username, path.Teacher.Email, path.Teacher.ProviderID, path.Student = "", "", "", unlisted(path.Student)
 	*paths = append(*paths, path)
 	return errors.Join(errs[:]...)
 }
 
 // unlisted is a student as graph.Source gives them.
 func unlisted(student graph.Student) graph.Student {
-	student.Username, student.Email = "", ""
+	student.Username, student.Email, student.ProviderID = "", "", ""
 	return student
 }

@@ -21,7 +21,8 @@ const (
 
 // withSignInNames adds to a person's map what only Export tells.
 func withSignInNames(variable, personMap string) string {
-	return fmt.Sprintf(`%s, username: toStringOrNull(%[2]s.username), email: toStringOrNull(%[2]s.email)}`, strings.TrimSuffix(personMap, "}"), variable)
+	return fmt.Sprintf(`%s, username: toStringOrNull(%[2]s.username), email: toStringOrNull(%[2]s.email), providerId: toStringOrNull(%[2]s.providerId)}`,
+		strings.TrimSuffix(personMap, "}"), variable)
 }
 
 func decodeID(label string, r row) (string, error) {
@@ -45,7 +46,7 @@ func decodeTeacher(r row) (graph.Teacher, error) {
 	if !readable {
 		return graph.Teacher{}, fmt.Errorf("teacher %q has the roles %v; set them to a list, as ['post=trainee']", id, r["roles"])
 	}
-	return graph.Teacher{ID: id, Name: r.text("name"), Roles: roles, Username: r.text("username"), Email: r.text("email")}, nil
+	return graph.Teacher{ID: id, Name: r.text("name"), Roles: roles, Username: r.text("username"), Email: r.text("email"), ProviderID: r.text("providerId")}, nil
 }
 
 func decodeRoles(value any) (roles []graph.Role, readable bool) {
@@ -79,7 +80,7 @@ func encodeRoles(roles []graph.Role) []string {
 // decodeStudent leaves a student whose node is not text with no node, which nobody serves.
 func decodeStudent(r row) (graph.Student, error) {
 	id, err := decodeID("Student", r)
-	return graph.Student{ID: id, Name: r.text("name"), Kana: r.text("kana"), Node: r.text("node"), Username: r.text("username"), Email: r.text("email")}, err
+	return graph.Student{ID: id, Name: r.text("name"), Kana: r.text("kana"), Node: r.text("node"), Username: r.text("username"), Email: r.text("email"), ProviderID: r.text("providerId")}, err
 }
 
 func decodeSchool(r row) (graph.School, error) {

@@ -14,7 +14,7 @@ var (
 	allStudentsQuery = withHead(`MATCH (student:Student) RETURN ` + studentMap)
 	studentsOfQuery  = withHead(`MATCH (student:Student {node: $by.id}) USING INDEX SEEK student:Student(node) RETURN ` + studentMap)
 	signInNamesQuery = withHead(`MATCH (person:Teacher|Student)
-		RETURN person {.id, username: toStringOrNull(person.username), email: toStringOrNull(person.email)}`)
+		RETURN person {.id, username: toStringOrNull(person.username), email: toStringOrNull(person.email), providerId: toStringOrNull(person.providerId)}`)
 )
 
 const (
@@ -54,7 +54,7 @@ func (s *store) SignInNames(ctx context.Context) ([]graph.SignInNames, error) {
 	found, err := s.read(ctx, signInNamesQuery, "")
 	all := make([]graph.SignInNames, len(found))
 	for i, r := range found {
-		all[i] = graph.SignInNames{ID: r.text("id"), Username: r.text("username"), Email: r.text("email")}
+		all[i] = graph.SignInNames{ID: r.text("id"), Username: r.text("username"), Email: r.text("email"), ProviderID: r.text("providerId")}
 	}
 	return all, err
 }

@@ -18,7 +18,7 @@ var schema = []string{
 	`CREATE INDEX kaban_student_node IF NOT EXISTS FOR (n:Student) ON (n.node)`,
 	// A plan that is older than a name looks it up each time that it meets it.
 	`UNWIND ['belong', 'teach', 'manage', 'staff', 'choice', 'in', 'have'] AS name CALL db.createRelationshipType(name) RETURN null`,
-	`UNWIND ['name', 'kana', 'roles', 'type', 'grade', 'number', 'subject', 'from', 'to', 'otherNames', 'username', 'email'] AS name CALL db.createProperty(name) RETURN null`,
+	`UNWIND ['name', 'kana', 'roles', 'type', 'grade', 'number', 'subject', 'from', 'to', 'otherNames', 'username', 'email', 'providerId'] AS name CALL db.createProperty(name) RETURN null`,
 }
 
 const (

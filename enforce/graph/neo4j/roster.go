@@ -13,9 +13,9 @@ const (
 		FOREACH (former IN [(class)-[r:in]->(other) WHERE other <> school | r] | DELETE former)
 		MERGE (class)-[:in]->(school)`
 	putTeacher = `MERGE (teacher:Teacher {id: row.id}) SET teacher.name = row.name, teacher.roles = row.roles,
-		teacher.username = row.username, teacher.email = row.email`
+		teacher.username = row.username, teacher.email = row.email, teacher.providerId = row.providerId`
 	putStudent = `MERGE (student:Student {id: row.id}) SET student.name = row.name, student.kana = row.kana, student.node = coalesce(student.node, row.node),
-		student.username = row.username, student.email = row.email`
+		student.username = row.username, student.email = row.email, student.providerId = row.providerId`
 )
 
 func (s *store) Apply(ctx context.Context, roster graph.Roster) (graph.Head, error) {
@@ -74,11 +74,11 @@ func (tx transaction) putNodes(ctx context.Context, roster graph.Roster) error {
 		return err
 	}
 	if err := unwind(ctx, tx, putTeacher, roster.Teachers, func(t graph.Teacher) row {
-		return row{"id": t.ID, "name": t.Name, "roles": encodeRoles(t.Roles), "username": unlessZero(t.Username), "email": unlessZero(t.Email)}
+		return row{"id": t.ID, "name": t.Name, "roles": encodeRoles(t.Roles), "username": unlessZero(t.Username), "email": unlessZero(t.Email), "providerId": unlessZero(t.ProviderID)}
 	}); err != nil {
 		return err
 	}
 	return unwind(ctx, tx, putStudent, roster.Students, func(s graph.Student) row {
-		return row{"id": s.ID, "name": s.Name, "kana": s.Kana, "node": s.Node, "username": unlessZero(s.Username), "email": unlessZero(s.Email)}
+		return row{"id": s.ID, "name": s.Name, "kana": s.Kana, "node": s.Node, "username": unlessZero(s.Username), "email": unlessZero(s.Email), "providerId": unlessZero(s.ProviderID)}
 	})
 }

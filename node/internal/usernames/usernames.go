@@ -30,11 +30,12 @@ type Index struct {
 	people map[string]graph.SignInNames // by id
 	// These lead from a folded name to an id, or to "" if several people have it.
 	ids, others map[string]string
+	atProvider  map[string]string // likewise, from a provider id
 }
 
 // New indexes everyone's names.
 func New(people []graph.SignInNames) *Index {
-	x := &Index{make(map[string]graph.SignInNames, len(people)), make(map[string]string, len(people)), map[string]string{}}
+	x := &Index{make(map[string]graph.SignInNames, len(people)), make(map[string]string, len(people)), map[string]string{}, map[string]string{}}
 	claim := func(names map[string]string, name, id string) {
 		if holder, taken := names[Fold(name)]; taken && holder != id {
 			id = ""
@@ -48,6 +49,13 @@ func New(people []graph.SignInNames) *Index {
 		claim(x.ids, person.ID, person.ID)
 		claim(x.others, person.Username, person.ID)
 		claim(x.others, person.Email, person.ID)
+		if id := foldProviderID(person.ProviderID); id != "" {
+			if _, taken := x.atProvider[id]; taken {
+				x.atProvider[id] = ""
+			} else {
+				x.atProvider[id] = person.ID
+			}
+		}
 	}
 	return x
 }

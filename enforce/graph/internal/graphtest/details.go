@@ -16,6 +16,7 @@ func testDetails(t *testing.T, g graph.Graph, empty func(*testing.T) graph.Graph
 	detailed := graph.Roster{Teachers: []graph.Teacher{teacher}, Students: []graph.Student{student}, Relations: []graph.Relation{member}}
 	detailed.Teachers[0].Username, detailed.Teachers[0].Email = "Sato", "sato@school.example"
 	detailed.Students[0].Username, detailed.Students[0].Email = awkward, "s@school.example"
+	detailed.Teachers[0].ProviderID, detailed.Students[0].ProviderID = "100000000000000000001", "100000000000000000002"
 	must(g.Apply(ctx, detailed))
 
 	slice := must(g.Slice(ctx, "s"))
@@ -44,7 +45,7 @@ func testDetails(t *testing.T, g graph.Graph, empty func(*testing.T) graph.Graph
 
 func testSignInNames(t *testing.T, g graph.Graph) {
 	must(g.Apply(t.Context(), graph.Roster{
-		Teachers: []graph.Teacher{{ID: "math", Username: "Mori"}}, Students: []graph.Student{{ID: "s2", Node: "two", Email: "s@school.example"}},
+		Teachers: []graph.Teacher{{ID: "math", Username: "Mori"}}, Students: []graph.Student{{ID: "s2", Node: "two", Email: "s@school.example", ProviderID: "2"}},
 	}))
 	got, want := must(g.(graph.Directory).SignInNames(t.Context())), must(g.Export(t.Context())).SignInNames()
 	for _, all := range [][]graph.SignInNames{got, want} {

@@ -52,13 +52,13 @@ func (r *reader) readUsers() {
 			}
 			r.Roster.Students = append(r.Roster.Students, graph.Student{
 				ID: id, Name: name, Kana: cmp.Or(kanaIn(row), known.Kana),
-				Username: r.signInNameIn(row, "username", known.Username), Email: r.signInNameIn(row, "email", known.Email),
+				Username: r.signInNameIn(row, "username", known.Username), Email: r.signInNameIn(row, "email", known.Email), ProviderID: known.ProviderID,
 			})
 		} else {
 			known := teachers[id]
 			r.Roster.Teachers = append(r.Roster.Teachers, graph.Teacher{
 				ID: id, Name: name, Roles: known.Roles,
-				Username: r.signInNameIn(row, "username", known.Username), Email: r.signInNameIn(row, "email", known.Email),
+				Username: r.signInNameIn(row, "username", known.Username), Email: r.signInNameIn(row, "email", known.Email), ProviderID: known.ProviderID,
 			})
 		}
 		r.readEnabled(row, kind)
