@@ -1,17 +1,20 @@
 package main
 
 import (
+	"bufio"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
+	"os"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/node/admin"
+	"kaban/node/roster"
 )
 
 type invitation struct {
@@ -23,36 +26,30 @@ type invitation struct {
 }
 
 func inviteCommand() *cobra.Command {
+	var who admin.Invitees
+	var slipsFile string
 	cmd := addJSON(&cobra.Command{
-		Use: "invite [USER...]", Short: "Print, as CSV, a link on which each user chooses a password, once, within 14 days",
-		RunE: asAdmin(func(cmd *cobra.Command, client *admin.Client, users []string) error {
-			if len(users) == 0 && !isSet(cmd, "teachers") && !isSet(cmd, "students") {
-				return errors.New("name users, or pass --teachers or --students")
+		Use: "invite [USER...]", Short: "Print, as CSV or slips, a link on which each user chooses how to sign in, once, within 14 days",
+		RunE: asAdmin(func(cmd *cobra.Command, client *admin.Client, named []string) error {
+			if len(named) == 0 && !who.Teachers && !who.Students && who.Class == "" {
+				return errors.New("name users, or pass --teachers or --students, or --class with a class's id")
 			}
 			installation, _, err := installationFor(cmd, client)
 			if err != nil {
 				return err
 			}
-			names, usernames := namesIn(installation.Known), admin.UsernamesIn(installation.Known)
-			for i := range users {
-				if users[i], err = usernames.ID(users[i]); err != nil {
-					return err
-				}
-			}
-			accounts, err := client.Accounts(cmd.Context())
+			users, err := invitees(cmd, client, installation, who, named)
 			if err != nil {
 				return err
 			}
-			others := slices.DeleteFunc(newcomers(cmd, installation.Known, accounts), func(user string) bool { return slices.Contains(users, user) })
-			if others, err = withoutLeavers(cmd, installation, others); err != nil {
-				return err
+			if slipsFile != "" {
+				return writeSlips(cmd, client, installation, who, users, slipsFile)
 			}
-			users = slices.Compact(slices.Sorted(slices.Values(append(users, others...))))
 			links, err := client.InviteUsers(cmd.Context(), users)
 			if err != nil {
 				return err
 			}
-			invitations := []invitation{}
+			invitations, names, usernames := []invitation{}, namesIn(installation.Known), admin.UsernamesIn(installation.Known)
 			for _, user := range users {
 				invitations = append(invitations, invitation{user, names[user], links[user], usernames.Of(user)})
 			}
@@ -62,9 +59,56 @@ func inviteCommand() *cobra.Command {
 			return writeForSpreadsheet(cmd.OutOrStdout(), invitationRows(invitations))
 		}),
 	})
-	cmd.Flags().Bool("teachers", false, "every teacher who has neither a password nor an open invitation, and has not left")
-	cmd.Flags().Bool("students", false, "every such student")
+	cmd.Flags().BoolVar(&who.Teachers, "teachers", false, "every teacher who has no way to sign in and no open invitation, and has not left")
+	cmd.Flags().BoolVar(&who.Students, "students", false, "every such student")
+	cmd.Flags().StringVar(&who.Class, "class", "", "every such student of the class with this id")
+	cmd.Flags().BoolVar(&who.Again, "again", false, "also those who have an open invitation, which ends")
+	cmd.Flags().StringVar(&slipsFile, "slips", "", "write slips with QR codes to this new HTML file, for printing")
+	cmd.MarkFlagsMutuallyExclusive("slips", "json")
 	return addLanguage(cmd)
+}
+
+// invitees returns, by id, those who are named and those whom the flags choose.
+func invitees(cmd *cobra.Command, client *admin.Client, installation roster.Installation, who admin.Invitees, users []string) (_ []string, err error) {
+	usernames := admin.UsernamesIn(installation.Known)
+	for i := range users {
+		if users[i], err = usernames.ID(users[i]); err != nil {
+			return nil, err
+		}
+	}
+	accounts, err := client.Accounts(cmd.Context())
+	if err != nil {
+		return nil, err
+	}
+	others, err := who.In(installation, accounts)
+	if err != nil {
+		return nil, err
+	}
+	others, err = withoutLeavers(cmd, installation, slices.DeleteFunc(others, func(user string) bool { return slices.Contains(users, user) }))
+	return slices.Compact(slices.Sorted(slices.Values(append(users, others...)))), err
+}
+
+// writeSlips makes the file before the links, and overwrites none: each is the only copy of its links.
+func writeSlips(cmd *cobra.Command, client *admin.Client, installation roster.Installation, who admin.Invitees, users []string, path string) error {
+	if len(users) == 0 {
+		return say.Error("there is nobody to invite: each can sign in already, or has an open invitation, which --again replaces",
+			"招待する人がいません。全員がサインインできるか、未使用の招待を持っています。作り直すには --again を付けてください")
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return say.Error("nobody was invited; --slips needs a new file in a folder that exists: %v", "招待していません。--slips には、新しいファイルの名前を指定してください: %v", err)
+	}
+	buffer := bufio.NewWriter(file)
+	links, err := client.InviteUsers(cmd.Context(), users)
+	if err == nil {
+		err = who.Slips(installation, links).Write(buffer)
+	}
+	if err := errors.Join(err, buffer.Flush(), file.Close()); err != nil {
+		return errors.Join(say.Error("no slips were written; do it again with --again: %v", "招待票を書き出せませんでした。--again を付けて、やり直してください: %v", err), os.Remove(path))
+	}
+	fmt.Fprintln(cmd.OutOrStdout(), worded(cmd, "Wrote %d slips to %s. Open it in a browser, print it, and delete it.",
+		"%d人分の招待票を %s に書き出しました。ブラウザーで開いて印刷し、ファイルは削除してください。", len(users), path))
+	return nil
 }
 
 // invitationRows has a column of sign-in names only if some are not ids, so that a school's mail merge keeps its three.
@@ -78,25 +122,6 @@ func invitationRows(invitations []invitation) [][]string {
 		rows = append(rows, []string{i.User, i.Name, i.Link, i.SignInName}[:columns])
 	}
 	return rows
-}
-
-func newcomers(cmd *cobra.Command, roster graph.Roster, accounts []admin.Account) (users []string) {
-	if !isSet(cmd, "teachers") {
-		roster.Teachers = nil
-	}
-	if !isSet(cmd, "students") {
-		roster.Students = nil
-	}
-	wanted := namesIn(roster)
-	for _, account := range accounts {
-		if account.HasPassword || account.Disabled || account.InvitedUntil.After(time.Now()) {
-			delete(wanted, account.User)
-		}
-	}
-	for user := range wanted {
-		users = append(users, user)
-	}
-	return users
 }
 
 // writeForSpreadsheet starts with the mark by which Excel knows UTF-8, and keeps a name from being run as a formula.

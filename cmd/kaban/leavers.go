@@ -86,6 +86,9 @@ func disableLeavers(cmd *cobra.Command, client *admin.Client, _ []string) error 
 	if err != nil {
 		return err
 	}
+	if leavers, err = keepingAnAdministrator(cmd, client, leavers); err != nil {
+		return err
+	}
 	if len(leavers) > 0 {
 		columns := tabwriter.NewWriter(cmd.ErrOrStderr(), 0, 0, 2, ' ', 0)
 		printLeavers(cmd, columns, leavers)
@@ -100,6 +103,29 @@ func disableLeavers(cmd *cobra.Command, client *admin.Client, _ []string) error 
 	return report(cmd, leavers, func(w io.Writer) {
 		fmt.Fprintln(w, worded(cmd, "Disabled %d accounts.", "%d人のアカウントを停止しました。", len(leavers)))
 	})
+}
+
+// keepingAnAdministrator spares the one who left last, if every administrator has left, and says so.
+func keepingAnAdministrator(cmd *cobra.Command, client *admin.Client, leavers []roster.Leaver) ([]roster.Leaver, error) {
+	accounts, err := client.Accounts(cmd.Context())
+	spared := -1
+	for _, account := range accounts {
+		if !account.Administers() {
+			continue
+		}
+		i := slices.IndexFunc(leavers, func(l roster.Leaver) bool { return l.ID == account.User })
+		if i < 0 {
+			return leavers, err
+		} else if spared < 0 || leavers[i].LastDay > leavers[spared].LastDay {
+			spared = i
+		}
+	}
+	if spared < 0 {
+		return leavers, err
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), worded(cmd, "kaban: note: %s has left, but stays enabled as the last administrator; promote someone else, and run this again",
+		"kaban: 注意: %s は離任していますが、最後の管理者のため停止しません。ほかの人を管理者にしてから、もう一度実行してください", leavers[spared].ID))
+	return slices.Delete(leavers, spared, spared+1), err
 }
 
 // withoutLeavers takes those who have left out of the users to invite, and says so.

@@ -3,6 +3,8 @@ package admin
 import (
 	"context"
 
+	"kaban/cluster/peer"
+	"kaban/internal/say"
 	"kaban/node/internal/api"
 	"kaban/node/internal/auth"
 )
@@ -33,7 +35,7 @@ func (c *Client) SetAdministrator(ctx context.Context, user string, is bool) err
 	return err
 }
 
-// InviteUsers returns, for each user, a link on which they can choose a password, once, within 14 days.
+// InviteUsers returns, for each user, a link on which they can choose a password or bind their account, once, within 14 days.
 func (c *Client) InviteUsers(ctx context.Context, users []string) (map[string]string, error) {
 	return call(ctx, c, rosterTimeout, api.InviteUsers, users)
 }
@@ -46,5 +48,36 @@ func (c *Client) AddAppPassword(ctx context.Context, user, device string) (strin
 // RevokeAppPassword ends the password of one device.
 func (c *Client) RevokeAppPassword(ctx context.Context, user, device string) error {
 	_, err := call(ctx, c, callTimeout, api.RevokeAppPassword, api.Device{User: user, Name: device})
+	return err
+}
+
+// DisableUnlessLast disables a user, unless they are the last administrator who can sign in.
+func (c *Client) DisableUnlessLast(ctx context.Context, user string) error {
+	return c.retire(ctx, api.DisableUnlessLast, user)
+}
+
+// DemoteUnlessLast demotes a user, unless they are the last administrator who can sign in.
+func (c *Client) DemoteUnlessLast(ctx context.Context, user string) error {
+	return c.retire(ctx, api.DemoteUnlessLast, user)
+}
+
+func (c *Client) retire(ctx context.Context, route peer.Route[string, bool], user string) error {
+	done, err := call(ctx, c, callTimeout, route, user)
+	if err == nil && !done {
+		return say.Error("%s is the last administrator who can sign in. Promote someone else first, with `kaban account promote`",
+			"%s は、サインインできる最後の管理者です。先に、ほかの人を管理者にしてください（kaban account promote）", user)
+	}
+	return err
+}
+
+// Unbind shuts an account to its identity at the OpenID provider, and ends its sign-ins.
+func (c *Client) Unbind(ctx context.Context, user string) error {
+	_, err := call(ctx, c, callTimeout, api.Unbind, user)
+	return err
+}
+
+// Unlock lets a password that wrong guesses have locked work again.
+func (c *Client) Unlock(ctx context.Context, user string) error {
+	_, err := call(ctx, c, callTimeout, api.Unlock, user)
 	return err
 }

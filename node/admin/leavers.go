@@ -9,7 +9,7 @@ import (
 )
 
 // EnabledLeavers returns those who have left by today and are not disabled. One who never had an account is
-// among them, since a provider's sign-in needs none.
+// among them, since the roster can bind one.
 func (c *Client) EnabledLeavers(ctx context.Context, installation roster.Installation) ([]roster.Leaver, error) {
 	leavers, err := installation.Leavers(installation.Today)
 	if err != nil {
@@ -29,7 +29,7 @@ func (c *Client) DisableLeavers(ctx context.Context, leavers []roster.Leaver, re
 		return err
 	}
 	for done, leaver := range leavers {
-		if err := c.SetDisabled(ctx, leaver.ID, true); err != nil {
+		if err := c.DisableUnlessLast(ctx, leaver.ID); err != nil {
 			return say.Error("%d of %d accounts are disabled; do it again for the rest: %v",
 				"%[2]d人のうち%[1]d人のアカウントを停止しました。残りは、もう一度実行してください: %[3]v", done, len(leavers), err)
 		}

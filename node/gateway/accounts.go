@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"kaban/cluster/peer"
+	"kaban/node/audit"
 	"kaban/node/gateway/internal/web"
 	"kaban/node/internal/api"
 	"kaban/node/internal/auth"
@@ -52,6 +53,16 @@ func (g *gateway) serveAccounts(mux *http.ServeMux) {
 	handleAct(g, mux, api.SetAdministrator, "set administrator", setting, func(_ context.Context, s api.Switch) (api.None, error) {
 		return announced(g.accounts.SetAdministrator(s.User, s.On))
 	})
+	g.serveRetiring(mux, api.DisableUnlessLast, true)
+	g.serveRetiring(mux, api.DemoteUnlessLast, false)
+	named := func(user string) string { return user }
+	handleAct(g, mux, api.Unbind, "unbind identity", named, func(_ context.Context, user string) (api.None, error) {
+		return api.None{}, g.accounts.Unbind(user)
+	})
+	handleAct(g, mux, api.Unlock, "unlock password", named, func(_ context.Context, user string) (api.None, error) {
+		g.accounts.Unlock(user)
+		return announced(nil)
+	})
 	handleAct(g, mux, api.RevokeAppPassword, "revoke app password", device, func(_ context.Context, d api.Device) (api.None, error) {
 		return announced(g.accounts.RevokeAppPassword(d.User, d.Name))
 	})
@@ -66,4 +77,32 @@ func (g *gateway) serveAccounts(mux *http.ServeMux) {
 			}
 			return links, err
 		})
+}
+
+// serveRetiring records what SetDisabled and SetAdministrator would.
+func (g *gateway) serveRetiring(mux *http.ServeMux, route peer.Route[string, bool], disable bool) {
+	action := "set administrator"
+	if disable {
+		action = "set disabled"
+	}
+	route.Handle(mux, func(ctx context.Context, caller peer.Identity, user string) (bool, error) {
+		err := g.recorded(g.entryOf(ctx, caller, action, fmt.Sprintf("%s: %v", user, disable)), func() error { return g.accounts.Retire(user, disable) })
+		if errors.Is(err, auth.ErrLastAdministrator) {
+			return false, nil
+		}
+		g.member.Announce(0)
+		return err == nil, err
+	})
+}
+
+// recordLock also has the nodes forget the password, which they may remember as right.
+func (g *gateway) recordLock(attempt auth.Attempt) {
+	g.member.Announce(0)
+	err := g.audit.Append(audit.Entry{
+		Time: g.Now().UTC(), User: attempt.User, From: attempt.From, Action: "lock password", Detail: "for " + g.Settings.LockoutFor.String(),
+		Outcome: audit.Refused, Reason: "too many wrong passwords", Corrected: g.correcting.last.Load(),
+	})
+	if err != nil {
+		g.Log.Error("a lock-out was not recorded", "cause", err)
+	}
 }

@@ -161,7 +161,9 @@ func handleAct[In, Out any](g *gateway, mux *http.ServeMux, route peer.Route[In,
 
 func (g *gateway) recordWrongPassword(attempt auth.Attempt) {
 	entry := audit.Entry{Time: g.Now().UTC(), User: attempt.User, From: attempt.From, Action: "sign in", Outcome: audit.Refused, Reason: "wrong password", Corrected: g.correcting.last.Load()}
-	if attempt.Barred() {
+	if attempt.Locked() {
+		entry.Reason = "the password is locked"
+	} else if attempt.Barred() {
 		entry.Reason = "not an app password, from a user who needs a second factor"
 	}
 	if err := g.audit.Append(entry); err != nil {

@@ -125,6 +125,7 @@ func Run(ctx context.Context, config Config) (err error) {
 		return err
 	}
 	g.accounts, g.registry = auth.NewAccounts(g.state, g.recordWrongPassword), registry.In(g.state)
+	g.accounts.Settings, g.accounts.Locked = g.Settings, g.recordLock
 	g.verify = auth.Throttled(g.accounts.Verify)
 	g.client = peer.NewClient(g.credentials, g.registry.Admit)
 	defer g.client.Hangup()

@@ -17,7 +17,6 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
-	"github.com/oauth2-proxy/mockoidc"
 
 	"kaban/internal/testkit"
 )
@@ -339,10 +338,23 @@ func administratorsJourney(b *browser, bed *bed) {
 }
 
 func TestOpenIDConnectInABrowser(t *testing.T) {
-	provider, flags := startProvider(t)
-	_, gateway := newSchool(t, flags...).serve()
-	provider.QueueUser(&mockoidc.MockUser{Subject: "1", Email: "sato@school.example", EmailVerified: true})
-	b := openBrowser(t, gateway, "en", 1100)
+	s := startProviderSchool(t)
+	b := openBrowser(t, s.gateway, "en", 1100)
+	b.open(s.invitationOf("hana"))
+	b.look("invitation-with-provider")
+	s.provider.QueueUser(googleUser("2", "hana@school.example"))
+	b.click("#oidc")
+	b.expect("花子")
+	b.click("#sign-out")
+
+	b.signIn("sato", satosPassword)
+	b.click("#my-account")
+	s.provider.QueueUser(googleUser("1", "sato@school.example"))
+	b.click("#link")
+	b.expect("Your school account is linked")
+	b.look("account-linked")
+	b.click("#sign-out")
+	s.provider.QueueUser(googleUser("1", "sato@school.example"))
 	b.open("/web/connect")
 	b.click("#oidc")
 	b.expect("佐藤", "Make an app password")

@@ -13,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oauth2-proxy/mockoidc"
 	"golang.org/x/text/encoding/japanese"
 
 	"kaban/internal/davtest"
@@ -311,44 +310,4 @@ func TestSessionsEnd(t *testing.T) {
 	v, lastUsed := signedIn(t, gateway, "sato", satosPassword), time.Now()
 	testkit.Until(t, "the session to be idle", func() bool { return time.Since(lastUsed) > 2*time.Second })
 	v.get("/web/browse").Is(303)
-}
-
-func startProvider(t *testing.T) (provider *mockoidc.MockOIDC, flags []string) {
-	provider = must(mockoidc.Run())
-	t.Cleanup(func() { check(t, provider.Shutdown()) })
-	return provider, []string{"--oidc-issuer", provider.Issuer(), "--oidc-client-id", provider.ClientID, "--oidc-client-secret", provider.ClientSecret, "--oidc-domain", "school.example"}
-}
-
-func TestSignInWithOpenIDConnect(t *testing.T) {
-	t.Parallel()
-	provider, flags := startProvider(t)
-	f := newSchool(t, flags...)
-	_, gateway := f.serve()
-	signInAs := func(user mockoidc.MockUser, alter func(cookie url.Values)) davtest.Response {
-		provider.QueueUser(&user)
-		v := stranger(t, gateway)
-		begun := v.get("/web/oidc").Is(303)
-		expectIn(t, begun.Header.Get("Location"), "code_challenge_method=S256")
-		back := v.Raw("GET", begun.Header.Get("Location"), "").Is(302).Header.Get("Location")
-		cookie := must(url.ParseQuery(must(http.ParseSetCookie(begun.Header.Get("Set-Cookie"))).Value))
-		alter(cookie)
-		return v.Raw("GET", back, "", "Cookie", "kaban-oidc="+cookie.Encode())
-	}
-	sato, unaltered := mockoidc.MockUser{Subject: "1", Email: "Sato@school.example", EmailVerified: true}, func(url.Values) {}
-	v := stranger(t, gateway)
-	v.keepSession(signInAs(sato, unaltered).Is(303))
-	v.get("/web/browse").Is(200).Has("佐藤")
-
-	for _, secret := range []string{"state", "nonce", "verifier"} {
-		signInAs(sato, func(cookie url.Values) { cookie.Set(secret, strings.Repeat("x", 43)) }).Is(403)
-	}
-	for _, impostor := range []mockoidc.MockUser{
-		{Subject: "2", Email: sato.Email, EmailVerified: true}, {Subject: "3", Email: "hana@school.example"},
-		{Subject: "4", Email: "hana@other.example", EmailVerified: true}, {Subject: "5", Email: "hana", EmailVerified: true},
-		{Subject: "6", Email: "nobody@school.example", EmailVerified: true},
-	} {
-		signInAs(impostor, unaltered).Is(403)
-	}
-	f.run("account", "disable", "sato")
-	signInAs(sato, unaltered).Is(403)
 }

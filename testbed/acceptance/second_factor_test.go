@@ -311,7 +311,7 @@ func TestSecondFactorOfAProvider(t *testing.T) {
 		return v.follow(v.Raw("GET", back, "", "Cookie", cookie.Name+"="+cookie.Value).Is(303)).Is(200)
 	}
 	running, gateway := f.serve()
-	through(stranger(t, gateway), jwt.MapClaims{})
+	providerSchool{f, provider, gateway}.from(f.invitationOf("sato"), googleUser("1", "sato@school.example")).Is(303)
 	const in, held = `id="add-device"`, `id="factor-required"`
 	for _, c := range []struct {
 		setting string

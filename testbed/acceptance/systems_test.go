@@ -3,12 +3,9 @@
 package acceptance
 
 import (
-	"net/http"
 	"regexp"
 	"strings"
 	"testing"
-
-	"github.com/oauth2-proxy/mockoidc"
 
 	"kaban/internal/davtest"
 	"kaban/internal/neo4jtest"
@@ -89,36 +86,4 @@ func testExportedSet(t *testing.T, flags ...string) {
 	v.get("/web/browse").Is(200).Has("森 架空")
 	b.run("account", "disable", "Mori2")
 	expect("mori2", "password of mori", 401)
-}
-
-func TestOpenIDConnectTakesSignInNames(t *testing.T) {
-	t.Parallel()
-	provider, flags := startProvider(t)
-	f := newSchool(t, flags...)
-	_, gateway := f.serve()
-	names := func(ofSato, ofHana string) {
-		f.run("roster", "import", "--yes", writeFiles(t, "orgs.csv", "sourcedId,name,type\nnorth,北中学校,school\n",
-			"users.csv", "sourcedId,username,email\nsato,"+ofSato+"\nhana,"+ofHana+"\n", "roles.csv", "userSourcedId,orgSourcedId,role\nsato,north,teacher\nhana,north,student\n"))
-	}
-	signIn := func(subject, address string) davtest.Response {
-		provider.QueueUser(&mockoidc.MockUser{Subject: subject, Email: address, EmailVerified: true})
-		v := stranger(t, gateway)
-		begun := v.get("/web/oidc").Is(303)
-		back := v.Raw("GET", begun.Header.Get("Location"), "").Is(302).Header.Get("Location")
-		return v.Raw("GET", back, "", "Cookie", "kaban-oidc="+must(http.ParseSetCookie(begun.Header.Get("Set-Cookie"))).Value)
-	}
-	names("both@school.example,ito@school.example", "both@school.example,hana@family.example")
-	for _, address := range []string{"both@school.example", "ito@school.example", "hana@family.example"} { // shared; also another's id; of another domain
-		signIn("1", address).Is(403)
-	}
-	names("ichiro,I.Sato@school.example", ",")
-	for _, address := range []string{"i.sato@School.example", "ichiro@school.example"} {
-		v := stranger(t, gateway)
-		v.keepSession(signIn("1", address).Is(303))
-		v.get("/web/browse").Has("佐藤")
-	}
-	names(",", "i.sato@school.example,")
-	v := stranger(t, gateway)
-	v.keepSession(signIn("2", "i.sato@school.example").Is(303))
-	v.get("/web/connect").Has("花子").Lacks("佐藤")
 }

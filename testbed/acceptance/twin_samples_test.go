@@ -89,7 +89,11 @@ var pageSamples = map[string][]twinSample{
 	"GET /invitation": {{target: "/invitation?user=nurse"}}, "POST /invitation": {{target: "/invitation?user=nurse"}},
 	"POST /web/sign-out": {{target: "/web/sign-out"}},
 
-	"GET /web/account": {{target: "/web/account"}},
+	"GET /web/account":           {{target: "/web/account"}},
+	"POST /web/account/password": {{target: "/web/account/password", body: "present=wrong&password=another+one&again=another+one"}},
+	"POST /web/account/sign-ins": {{target: "/web/account/sign-ins", body: "sign-in=none"}},
+	"POST /web/account/devices":  {{target: "/web/account/devices", body: "device=none"}},
+	"POST /web/account/unlink":   {{target: "/web/account/unlink"}},
 
 	"GET /web/home": {{target: "/web/home"}}, "POST /web/home": {{target: "/web/home"}},
 	"GET /web/portfolio": {{target: "/web/portfolio"}, {target: "/web/portfolio?folder=dropped"}}, "GET /web/shares": {{target: "/web/shares"}},

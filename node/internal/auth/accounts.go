@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/subtle"
 	"errors"
-	"fmt"
 	"time"
 	"unicode/utf8"
 
@@ -13,17 +12,13 @@ import (
 
 	"kaban/enforce/graph"
 	"kaban/internal/boltdb"
+	"kaban/node/settings"
 )
 
 const (
 	accountTable      = boltdb.Table[account]("accounts")
-	minPasswordLength = 8
 	rememberedSignIns = 65536
 )
-
-// ErrUnfitPassword means that a new password is too short, too long, or like an app password.
-var ErrUnfitPassword = fmt.Errorf("a password needs at least %d characters and at most %d bytes, and cannot start with %s",
-	minPasswordLength, maxPasswordBytes, appPasswordPrefix)
 
 type account struct {
 	Password      hashed `json:"password,omitzero"`
@@ -34,6 +29,11 @@ type account struct {
 	Apps       []appPassword `json:"apps,omitempty"`
 	Invitation invitation    `json:"invitation,omitzero"`
 	Factors    factors       `json:"factors,omitzero"`
+	// ByRoster says that the roster gave the Identity. Unbound is the last one that was taken away, which it cannot give again.
+	ByRoster bool   `json:"byRoster,omitempty"`
+	Unbound  string `json:"unbound,omitempty"`
+	// Epoch changes to end the sessions from before.
+	Epoch string `json:"epoch,omitempty"`
 }
 
 // Summary is an account without its secrets.
@@ -51,18 +51,28 @@ type Summary struct {
 	SecondFactors []string `json:"secondFactors"`
 	// NeedsSecondFactor is true of someone who has one, or whom the setting covers.
 	NeedsSecondFactor bool `json:"needsSecondFactor"`
+	// Bound is true of someone who can sign in through the school's OpenID provider.
+	Bound bool `json:"bound"`
+	// LockedUntil is set while wrong guesses have locked the password.
+	LockedUntil time.Time `json:"lockedUntil,omitzero"`
 }
 
 // Accounts are the hashed secrets. Only the gateway has them.
 type Accounts struct {
+	// These may be set before the first use. Locked is told of the guess that has locked an account's password.
+	Settings settings.Settings
+	Locked   func(Attempt)
+
 	db     *bbolt.DB
 	rows   *boltdb.Memo[account]
 	hasher hasher
 	// checked remembers each sign-in with the salt of the hash that it was checked against: file
 	// managers send the password with every request. A new password has a new salt, which ends that.
-	checked *lru.Cache[Digest, verdict]
-	wrong   func(Attempt)
-	uses    appUses
+	checked  *lru.Cache[Digest, verdict]
+	wrong    func(Attempt)
+	uses     appUses
+	lockout  *lockout
+	bindings bindings
 }
 
 type verdict struct {
@@ -73,7 +83,10 @@ type verdict struct {
 // NewAccounts returns the accounts kept in db. wrong is told of each new wrong password for one of them.
 func NewAccounts(db *bbolt.DB, wrong func(Attempt)) *Accounts {
 	checked, _ := lru.New[Digest, verdict](rememberedSignIns) // fails only for a size below one
-	return &Accounts{db: db, rows: accountTable.Memo(db), hasher: newHasher(), checked: checked, wrong: wrong}
+	return &Accounts{
+		Settings: settings.Default(), Locked: func(Attempt) {},
+		db: db, rows: accountTable.Memo(db), hasher: newHasher(), checked: checked, wrong: wrong, lockout: newLockout(),
+	}
 }
 
 func updateIn(tx *bbolt.Tx, user string, change func(*account) error) error {
@@ -93,8 +106,11 @@ func (a *Accounts) update(user string, change func(*account) error) error {
 }
 
 func (a *Accounts) hashNew(ctx context.Context, password string) (secret hashed, err error) {
-	if utf8.RuneCountInString(password) < minPasswordLength || len(password) > maxPasswordBytes || IsAppPassword(password) {
-		return secret, ErrUnfitPassword
+	if least := a.Settings.PasswordMinLength; utf8.RuneCountInString(password) < least {
+		return secret, deny("Choose another password, of at least %d characters.", "%d文字以上の、別のパスワードにしてください。", least)
+	} else if len(password) > maxPasswordBytes || IsAppPassword(password) {
+		return secret, deny("Choose another password: it can have at most %d bytes, and cannot start with %s", "別のパスワードにしてください。%dバイトを超えるものと、%s で始まるものは使えません。",
+			maxPasswordBytes, appPasswordPrefix)
 	}
 	secret = newHashed()
 	err = a.hasher.inTurn(ctx, func() { secret.Hash = secret.of(password) })
@@ -113,19 +129,37 @@ func (a *Accounts) SetPassword(ctx context.Context, user, password string) error
 	})
 }
 
-// SetDisabled stops or allows every sign-in of a user. Their secrets are kept.
-func (a *Accounts) SetDisabled(user string, disabled bool) error {
-	return a.update(user, func(stored *account) error { stored.Disabled = disabled; return nil })
+// ChangePassword is for a user whose sign-in has this stamp, and who has given their present password.
+// It returns the new stamp.
+func (a *Accounts) ChangePassword(ctx context.Context, user, stamp, password string) (renewed string, err error) {
+	secret, err := a.hashNew(ctx, password)
+	if err != nil {
+		return "", err
+	}
+	err = a.update(user, func(stored *account) error {
+		if stored.stamp() != stamp {
+			return errSignInEnded
+		}
+		stored.Password, stored.Invitation = secret, invitation{}
+		renewed = stored.stamp()
+		return nil
+	})
+	return renewed, err
+}
+
+func (a *Accounts) summaryOf(user string, stored account) Summary {
+	return Summary{
+		User: user, HasPassword: stored.Password.Hash != nil, Disabled: stored.Disabled, Administrator: stored.Administrator, InvitedUntil: stored.Invitation.Expires,
+		Devices: stored.devices(), AppPasswords: a.appsOf(stored), SecondFactors: stored.Factors.kinds(),
+		Bound: stored.boundAt(a.Settings.OIDCIssuer), LockedUntil: a.lockout.until(user, stored.Password.Salt).UTC(),
+	}
 }
 
 // List returns every account, by user.
 func (a *Accounts) List() (all []Summary, err error) {
 	err = a.db.View(func(tx *bbolt.Tx) error {
 		return accountTable.Each(tx, "", func(user string, stored account) error {
-			all = append(all, Summary{
-				User: user, HasPassword: stored.Password.Hash != nil, Disabled: stored.Disabled, Administrator: stored.Administrator, InvitedUntil: stored.Invitation.Expires,
-				Devices: stored.devices(), AppPasswords: a.appsOf(stored), SecondFactors: stored.Factors.kinds(),
-			})
+			all = append(all, a.summaryOf(user, stored))
 			return nil
 		})
 	})
@@ -141,6 +175,10 @@ func (a *Accounts) Verify(ctx context.Context, attempt Attempt) (bool, error) {
 	if IsAppPassword(attempt.Password) {
 		_, inForce := stored.app(attempt.Password)
 		return inForce, nil
+	}
+	// Barred, the right password is as slow to refuse as any other.
+	if attempt.locked = !a.lockout.until(attempt.User, stored.Password.Salt).IsZero(); attempt.locked {
+		attempt = attempt.Bar()
 	}
 	digest, against := attempt.Digest(), stored.Password
 	var known verdict
@@ -168,5 +206,9 @@ func (a *Accounts) Verify(ctx context.Context, attempt Attempt) (bool, error) {
 	if !remembered && found && !known.right { // an unknown name may be a password in the wrong box
 		a.wrong(attempt)
 	}
-	return known.right && !stored.Disabled, nil
+	if !known.right && !attempt.locked && a.lockout.miss(a.Settings, attempt, stored.Password.Salt, found) && found {
+		a.Locked(attempt)
+	}
+	// Guesses that were made at once may have locked it while this one waited.
+	return known.right && !stored.Disabled && a.lockout.until(attempt.User, stored.Password.Salt).IsZero(), nil
 }

@@ -149,3 +149,11 @@ func (a *Accounts) UseAppPassword(attempt Attempt, needsFactor func() (bool, err
 	a.uses.note(attempt.User, app)
 	return Pass{User: attempt.User, ReadOnly: app.ReadOnly, Expires: app.Expires}, nil
 }
+
+func (stored account) devices() []string {
+	names := make([]string, len(stored.Apps))
+	for i, app := range stored.Apps {
+		names[i] = app.Device
+	}
+	return names
+}

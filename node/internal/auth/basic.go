@@ -25,6 +25,8 @@ type Attempt struct {
 	From     string `json:"from"`
 	// typed is the name as it was given, once User is the id.
 	typed string
+	// locked is true of one that came while the password was locked.
+	locked bool
 }
 
 // As returns the attempt under the id that its name stands for. Its digest stays its own:
@@ -46,6 +48,9 @@ func (a Attempt) Bar() Attempt {
 
 // Barred reports whether the attempt is from Bar.
 func (a Attempt) Barred() bool { return strings.HasPrefix(a.Password, barredPrefix) }
+
+// Locked reports whether the attempt was refused for a lock, whatever its password.
+func (a Attempt) Locked() bool { return a.locked }
 
 // Verify says whether the password is the user's. An error means that it cannot tell, or is a TooFast.
 type Verify func(context.Context, Attempt) (bool, error)

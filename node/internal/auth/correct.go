@@ -37,7 +37,7 @@ func (stored account) with(duplicate account, id string) account {
 		stored.Password = duplicate.Password
 	}
 	if stored.Identity == "" {
-		stored.Identity = duplicate.Identity
+		stored.Identity, stored.ByRoster = duplicate.Identity, duplicate.ByRoster
 	}
 	if !stored.Factors.exist() && duplicate.Factors.exist() {
 		stored.Factors = duplicate.Factors

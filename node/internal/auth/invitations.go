@@ -9,12 +9,13 @@ import (
 	"go.etcd.io/bbolt"
 )
 
-const invitationLifetime = 14 * 24 * time.Hour
+// InvitationLifetime is how long a link works.
+const InvitationLifetime = 14 * 24 * time.Hour
 
 // ErrNotInvited means that an invitation is wrong, used or expired.
 var ErrNotInvited = errors.New("this invitation is wrong, used or expired")
 
-// invitation lets its holder choose the account's password, once.
+// invitation lets its holder choose the account's password, or bind it, once.
 type invitation struct {
 	Hash    string    `json:"sha256"`
 	Expires time.Time `json:"expires"`
@@ -27,14 +28,14 @@ func (stored account) checkInvited(code string) error {
 	return nil
 }
 
-// Invite returns a code for each user, in place of any earlier one. A password that they have stays until they use it.
+// Invite returns a code for each user, in place of any earlier one. Their ways to sign in stay as they are.
 func (a *Accounts) Invite(users []string) (codes map[string]string, err error) {
 	codes = map[string]string{}
 	err = a.db.Update(func(tx *bbolt.Tx) (err error) {
 		for _, user := range slices.Sorted(slices.Values(users)) { // bbolt is slow on unsorted keys
 			codes[user] = newSecret()
 			err = errors.Join(err, updateIn(tx, user, func(stored *account) error {
-				stored.Identity, stored.Invitation = "", invitation{hashOfSecret(codes[user]), time.Now().UTC().Add(invitationLifetime)}
+				stored.Invitation = invitation{hashOfSecret(codes[user]), time.Now().UTC().Add(InvitationLifetime)}
 				return nil
 			}))
 		}

@@ -17,6 +17,10 @@ func Group() web.Group {
 	factor := newSecondFactor()
 	return web.Group{Templates: templates, Routes: []web.Route{
 		{Pattern: "GET /web/account", For: web.Users, Page: account},
+		{Pattern: "POST /web/account/password", For: web.Users, Page: changePassword},
+		{Pattern: "POST /web/account/sign-ins", For: web.Users, Page: endSignIns},
+		{Pattern: "POST /web/account/devices", For: web.Users, Page: endDevice},
+		{Pattern: "POST /web/account/unlink", For: web.Users, Page: unlink},
 
 		{Pattern: "GET /web/second-factor", For: web.SigningIn, Page: ask},
 		{Pattern: "POST /web/second-factor", For: web.SigningIn, Page: takeCode},

@@ -26,6 +26,7 @@ type accountsPage struct {
 	Leavers     int
 	OnlyLeavers bool
 	Schools     []graph.School
+	Classes     []graph.Class
 	Problems    []string
 }
 
@@ -51,7 +52,7 @@ func showAccounts(v *web.Visit, client *admin.Client, page accountsPage) error {
 	for _, leaver := range leavers {
 		lastDays[leaver.ID] = leaver.LastDay
 	}
-	page.Leavers, page.Schools = len(leavers), installation.Known.Schools
+	page.Leavers, page.Schools, page.Classes = len(leavers), installation.Known.Schools, installation.Known.Classes
 	for _, account := range accounts {
 		if account.Disabled && lastDays[account.User] != 0 {
 			page.Leavers--
@@ -98,8 +99,23 @@ func changeAccount(v *web.Visit) error {
 			var links map[string]string
 			links, err = client.InviteUsers(v.Request.Context(), []string{user})
 			page.Invited, page.Link, page.SignInName = user, links[user], v.Gateway.SignInName(v.Request.Context(), user)
-		case "disable", "enable":
-			err = client.SetDisabled(v.Request.Context(), user, do == "disable")
+		case "enable":
+			err = client.SetDisabled(v.Request.Context(), user, false)
+		case "disable":
+			err = client.DisableUnlessLast(v.Request.Context(), user)
+		case "demote":
+			if err = client.DemoteUnlessLast(v.Request.Context(), user); err == nil && user == v.Caller().User {
+				v.Redirect("/", nil)
+				return nil
+			}
+		case "unlock":
+			err = client.Unlock(v.Request.Context(), user)
+		case "unbind":
+			if user == v.Caller().User && !v.Claim().Standing.HasPassword {
+				page.Problems = []string{v.Say("unlink-needs-password")}
+			} else {
+				err = client.Unbind(v.Request.Context(), user)
+			}
 		}
 		if err != nil {
 			return err

@@ -32,6 +32,7 @@ func Group() web.Group {
 		{Pattern: "POST /web/admin/roster/mistakes", For: web.Administrators, Page: previewAmendment},
 		{Pattern: "GET /web/admin/accounts", For: web.Administrators, Page: accountsForm},
 		{Pattern: "POST /web/admin/accounts", For: web.Administrators, Page: changeAccount},
+		{Pattern: "POST /web/admin/accounts/slips", For: web.Administrators, Page: printSlips},
 		{Pattern: "POST /web/admin/accounts/leavers", For: web.Administrators, Page: disableLeavers},
 		{Pattern: "POST /web/admin/accounts/reset-factor", For: web.Administrators, Page: resetFactor},
 		{Pattern: "GET /web/admin/roles", For: web.Administrators, Page: analyzeRoles},

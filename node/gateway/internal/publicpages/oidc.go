@@ -1,15 +1,12 @@
 package publicpages
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
-	"strings"
 	"sync"
 	"time"
 
@@ -18,10 +15,12 @@ import (
 
 	"kaban/internal/dav"
 	"kaban/node/gateway/internal/web"
+	"kaban/node/internal/auth"
 )
 
 const (
 	oidcCallback = "/web/oidc/callback" // as in routes.go
+	accountPath  = "/web/account"
 	oidcCookie   = "kaban-oidc"
 	oidcPatience = 10 * time.Minute
 )
@@ -52,88 +51,106 @@ func (p *provider) oauth(v *web.Visit) (context.Context, *oidc.Provider, *oauth2
 	}, nil
 }
 
-// begin keeps the attempt's secrets in a cookie, which ties the answer to this browser.
+// begin keeps the attempt's secrets in a cookie, which ties the answer to this browser. With an invitation's
+// user and code, or a signed-in browser's link, the attempt binds an account.
 func (p *provider) begin(v *web.Visit) error {
 	_, _, config, err := p.oauth(v)
 	if err != nil {
 		return err
 	}
 	state, nonce, verifier := rand.Text(), rand.Text(), oauth2.GenerateVerifier()
-	attempt := url.Values{"state": {state}, "nonce": {nonce}, "verifier": {verifier}, "next": {v.Request.FormValue("next")}}
+	attempt, query := url.Values{"state": {state}, "nonce": {nonce}, "verifier": {verifier}, "next": {v.Request.FormValue("next")}}, v.Request.URL.Query()
+	options := askAboutFactor(v.Settings, oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier))
+	switch {
+	case query.Has("link") && !mayLink(v, query.Get("link")):
+		if v.SignedIn() {
+			v.Notify("link-not-fresh")
+		}
+		v.Redirect("/web/sign-in", url.Values{"next": {accountPath}})
+		return nil
+	case query.Has("link"):
+		attempt.Set("link", query.Get("link"))
+	case query.Has("user"):
+		if err := v.Accounts.CheckInvitation(query.Get("user"), query.Get("code")); err != nil {
+			return refuse(v, err)
+		}
+		attempt["user"], attempt["code"] = []string{query.Get("user")}, []string{query.Get("code")}
+	}
+	if attempt.Has("link") || attempt.Has("user") { // a shared computer may be signed in there as someone else
+		options = append(options, oauth2.SetAuthURLParam("prompt", "select_account"))
+	}
 	v.SetCookie(oidcCookie, attempt.Encode(), int(oidcPatience.Seconds()))
-	http.Redirect(v.Response, v.Request, config.AuthCodeURL(state, askAboutFactor(v.Settings, oidc.Nonce(nonce), oauth2.S256ChallengeOption(verifier))...), http.StatusSeeOther)
+	http.Redirect(v.Response, v.Request, config.AuthCodeURL(state, options...), http.StatusSeeOther)
 	return nil
 }
 
 func (p *provider) finish(v *web.Visit) error {
 	attempt, _ := url.ParseQuery(v.Cookie(oidcCookie)) // a damaged cookie has no state
 	v.SetCookie(oidcCookie, "", -1)
-	var factor web.Factor
-	user, err := p.identify(v, attempt, &factor)
+	token, factor, err := p.verify(v, attempt)
 	if err != nil {
 		v.Log.Warn("a sign-in through the identity provider is refused", "from", v.Caller().Address, "cause", err)
 		return showSignIn(v, http.StatusForbidden, "oidc-refused")
 	}
-	standing, err := v.Accounts.Standing(user)
+	names, err := v.Gateway.CurrentUsernames(v.Request.Context())
 	if err != nil {
 		return err
 	}
-	return v.BeginSession(web.Proof{User: user, Standing: standing, Method: "OpenID Connect", Factor: factor}, attempt.Get("next"))
+	a := arrival{v, token, names}
+	if attempt.Has("link") {
+		if err := a.link(attempt.Get("link")); err != nil {
+			return refuse(v, err)
+		}
+		v.Notify("link-done")
+		v.Redirect(accountPath, nil)
+		return nil
+	}
+	bound, err := a.account(attempt)
+	if err != nil {
+		v.Log.Warn("an identity opens no account", "from", v.Caller().Address, "identity", token.String(), "cause", err)
+		return refuse(v, err)
+	}
+	return v.BeginSession(web.Proof{User: bound.User, Standing: bound.Standing, Method: "OpenID Connect", Factor: factor}, attempt.Get("next"))
 }
 
-func (p *provider) identify(v *web.Visit, attempt url.Values, factor *web.Factor) (user string, err error) {
+// refuse says why an account is not bound or opened, unless that is an outage.
+func refuse(v *web.Visit, err error) error {
+	switch why := v.Denied(err); {
+	case errors.Is(err, auth.ErrNotInvited):
+		return showSignIn(v, http.StatusForbidden, "invitation-invalid")
+	case why == "":
+		return err
+	case v.SignedIn():
+		return v.ShowProblem(web.Problem{Status: http.StatusForbidden, Meaning: why})
+	default:
+		return showSignIn(v, http.StatusForbidden, why) // a text that is no key stands for itself
+	}
+}
+
+func (p *provider) verify(v *web.Visit, attempt url.Values) (none token, _ web.Factor, _ error) {
 	if attempt.Get("state") == "" || attempt.Get("state") != v.Request.FormValue("state") {
-		return "", errors.New("this browser did not begin that sign-in")
+		return none, web.NoFactor, errors.New("this browser did not begin that sign-in")
 	}
 	ctx, found, config, err := p.oauth(v)
 	if err != nil {
-		return "", err
+		return none, web.NoFactor, err
 	}
 	tokens, err := config.Exchange(ctx, v.Request.FormValue("code"), oauth2.VerifierOption(attempt.Get("verifier")))
 	if err != nil {
-		return "", err
+		return none, web.NoFactor, err
 	}
 	raw, _ := tokens.Extra("id_token").(string)
-	identity, err := found.Verifier(&oidc.Config{ClientID: config.ClientID}).Verify(ctx, raw)
+	verified, err := found.Verifier(&oidc.Config{ClientID: config.ClientID}).Verify(ctx, raw)
 	if err != nil {
-		return "", err
+		return none, web.NoFactor, err
 	}
-	if identity.Nonce != attempt.Get("nonce") {
-		return "", errors.New("the token is from another sign-in")
+	if verified.Nonce != attempt.Get("nonce") {
+		return none, web.NoFactor, errors.New("the token is from another sign-in")
 	}
-	*factor = providersFactor(v.Settings, identity)
-	if user, err = userIn(v, identity); err != nil {
-		return "", err
-	}
-	person, personErr := v.Gateway.Person(ctx, user)
-	standing, err := v.Accounts.Standing(user)
-	if err = errors.Join(err, personErr); err != nil || !person.Known || standing.Disabled {
-		return "", errors.Join(err, fmt.Errorf("%q is not in the roster, or is disabled", user))
-	}
-	return user, v.Accounts.Bind(user, identity.Issuer+" "+identity.Subject)
-}
-
-func userIn(v *web.Visit, identity *oidc.IDToken) (string, error) {
 	var claims map[string]json.RawMessage
-	var name string
-	if err := errors.Join(identity.Claims(&claims), json.Unmarshal(claims[v.Settings.OIDCClaim], &name)); err != nil {
-		return "", fmt.Errorf("the token has no claim %q: %w", v.Settings.OIDCClaim, err)
+	if err := verified.Claims(&claims); err != nil {
+		return none, web.NoFactor, err
 	}
-	if v.Settings.OIDCClaim == "email" && string(claims["email_verified"]) != "true" {
-		return "", errors.New("the provider has not verified the address")
-	}
-	user, inDomain := strings.CutSuffix(strings.ToLower(name), "@"+strings.ToLower(v.Settings.OIDCDomain))
-	// Otherwise a bare name, which some providers let anyone choose, could match an id.
-	if inDomain != (v.Settings.OIDCDomain != "") || !strings.Contains(name, "@") {
-		return "", fmt.Errorf("%q is not an address of the school", name)
-	}
-	names, err := v.Gateway.CurrentUsernames(v.Request.Context())
-	if err != nil {
-		return "", err
-	}
-	byAddress, byName := names.Find(name), names.Find(user)
-	if byAddress != "" && byName != "" && byAddress != byName {
-		return "", fmt.Errorf("the roster gives %q to %s, but without its domain it is %s", name, byAddress, byName)
-	}
-	return cmp.Or(byAddress, byName, user), nil
+	t, err := tokenOf(v.Settings, verified.Issuer, verified.Subject, claims)
+	return t, providersFactor(v.Settings, verified), err
 }

@@ -3,6 +3,7 @@ package publicpages
 import (
 	"errors"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"kaban/node/gateway/internal/web"
@@ -11,11 +12,12 @@ import (
 
 type signInPage struct {
 	User, Next, Problem string
-	OIDC                bool
+	OIDC, Lockout       bool
 }
 
 func showSignIn(v *web.Visit, status int, problem string) error {
 	page := signInPage{User: v.Request.PostFormValue("user"), Next: v.Request.FormValue("next"), Problem: problem, OIDC: v.Settings.OIDCIssuer != ""}
+	page.Lockout = v.Settings.LockoutAfter > 0
 	return web.Render(v, status, "sign-in", v.Say("sign-in"), page)
 }
 
@@ -46,6 +48,9 @@ func signIn(v *web.Visit) error {
 type invitationPage struct {
 	User, Problem string
 	Open, Done    bool
+	MinLength     string
+	// Provider is the address that spends the invitation on a school account, if the school has a provider.
+	Provider string
 }
 
 func invitation(v *web.Visit) error {
@@ -54,6 +59,9 @@ func invitation(v *web.Visit) error {
 	err := v.Accounts.CheckInvitation(user, code)
 	if err == nil {
 		page.User = v.Gateway.SignInName(v.Request.Context(), user)
+	}
+	if page.MinLength = strconv.Itoa(v.Settings.PasswordMinLength); v.Settings.OIDCIssuer != "" {
+		page.Provider = web.PageURL("oidc", "user", user, "code", code)
 	}
 	switch {
 	case err != nil || v.Request.Method != http.MethodPost:
@@ -67,8 +75,8 @@ func invitation(v *web.Visit) error {
 		page.Open, page.Done = err != nil, err == nil
 	}
 	switch {
-	case errors.Is(err, auth.ErrUnfitPassword):
-		page.Problem, status = "password-unfit", http.StatusBadRequest
+	case v.Denied(err) != "":
+		page.Problem, status = v.Denied(err), http.StatusBadRequest
 	case errors.Is(err, auth.ErrNotInvited):
 		page, status = invitationPage{Problem: "invitation-invalid"}, http.StatusForbidden
 	case err != nil:

@@ -24,6 +24,8 @@ type session struct {
 	began     time.Time
 	method    string
 	factor    Factor
+	// browser and address are those at sign-in.
+	browser, address string
 
 	mu       sync.Mutex // guards the fields below
 	lastUsed time.Time
@@ -66,7 +68,7 @@ func (v *Visit) BeginSession(proof Proof, next string) error {
 		return err
 	}
 	s := &session{id: rand.Text(), token: v.newToken(proof.User, person), user: proof.User, person: person, stamp: proof.Standing.Stamp, began: time.Now(), lastUsed: time.Now()}
-	s.method, s.factor = proof.Method, proof.Factor
+	s.method, s.factor, s.browser, s.address = proof.Method, proof.Factor, browserOf(v.Request.UserAgent()), v.caller.Address
 	action, held := "sign in", v.owesFactor(s, proof.Standing)
 	if held {
 		action = "begin sign-in"
@@ -85,7 +87,12 @@ func (v *Visit) BeginSession(proof Proof, next string) error {
 	})
 }
 
-// resumeSession looks at the account each time, so that disabling it or changing its password ends the session.
+// ended needs mu.
+func (s *session) ended(stamp string, idle time.Duration) bool {
+	return stamp != s.stamp || time.Since(s.lastUsed) > idle || time.Since(s.began) > longestSession
+}
+
+// resumeSession looks at the account each time, so that whatever changes its stamp ends the session.
 func (v *Visit) resumeSession() error {
 	s, found := v.sessions.byID.Get(v.Cookie(sessionCookie))
 	if !found {
@@ -97,7 +104,7 @@ func (v *Visit) resumeSession() error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if standing.Disabled || standing.Stamp != s.stamp || time.Since(s.lastUsed) > v.sessions.idle || time.Since(s.began) > longestSession {
+	if standing.Disabled || s.ended(standing.Stamp, v.sessions.idle) {
 		v.sessions.byID.Remove(s.id)
 		return nil
 	}

@@ -4,6 +4,8 @@ import (
 	"html/template"
 	"io/fs"
 	"sync"
+
+	"kaban/internal/qrsvg"
 )
 
 // templates are one group's.
@@ -22,7 +24,7 @@ func (ts *templates) page(l *language, name string) (*template.Template, error) 
 		}
 	}
 	t, err := template.New("frame.html").Funcs(template.FuncMap{
-		"t": l.say, "fault": l.fault, "advise": l.advise, "date": l.date, "size": l.size, "link": PageURL, "qr": qrCode,
+		"t": l.say, "fault": l.fault, "advise": l.advise, "date": l.date, "size": l.size, "link": PageURL, "qr": qrsvg.Draw,
 	}).Funcs(iconFuncs).ParseFS(assets, "templates/frame.html", "templates/shared.html")
 	if err != nil {
 		return nil, err

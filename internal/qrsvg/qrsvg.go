@@ -1,4 +1,5 @@
-package web
+// Package qrsvg draws QR codes for pages and printed sheets.
+package qrsvg
 
 import (
 	"fmt"
@@ -9,8 +10,8 @@ import (
 	"github.com/boombuler/barcode/qr"
 )
 
-// qrCode draws a text in the page itself, so that no address has to serve a secret.
-func qrCode(text, label string) (template.HTML, error) {
+// Draw draws a text in the page itself, so that no address has to serve a secret.
+func Draw(text, label string) (template.HTML, error) {
 	code, err := qr.Encode(text, qr.M, qr.Auto)
 	if err != nil {
 		return "", err
