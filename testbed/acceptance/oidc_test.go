@@ -76,11 +76,11 @@ func (s providerSchool) from(page string, as atProvider) davtest.Response {
 
 func (s providerSchool) try(as atProvider) davtest.Response { return s.from("/web/sign-in", as) }
 
-func (s providerSchool) signIn(as atProvider, name string) *visitor {
+func (s providerSchool) signIn(as atProvider, user string) *visitor {
 	s.t.Helper()
 	v := stranger(s.t, s.gateway)
 	v.keepSession(s.try(as).Is(303))
-	v.get("/web/account").Has(name)
+	v.get("/web/account").Has("<code>" + user + "</code>")
 	return v
 }
 
@@ -110,8 +110,8 @@ func TestSignInWithOpenIDConnect(t *testing.T) {
 	_, second := s.leave(stranger(t, s.gateway), link, heir)
 	s.from(link, ito).Is(303)
 	second().Is(403).Has("used or has expired")
-	browser := s.signIn(ito, "伊藤")
-	s.signIn(googleUser("2", "renamed@school.example"), "伊藤")
+	browser := s.signIn(ito, "ito")
+	s.signIn(googleUser("2", "renamed@school.example"), "ito")
 
 	// No invitation unbinds, on the command line or on the page.
 	if sheet := s.run("account", "invite", "--teachers"); strings.Contains(sheet, "ito") {
@@ -122,7 +122,7 @@ func TestSignInWithOpenIDConnect(t *testing.T) {
 	link = s.invitationOf("ito")
 	s.try(heir).Is(403)
 	s.from(link, heir).Is(403).Has("linked to another")
-	s.signIn(ito, "伊藤")
+	s.signIn(ito, "ito")
 	browser.get("/web/account").Is(200)
 
 	// A browser's sign-in ends with disabling, though it is not used meanwhile, and with unbinding.
@@ -130,7 +130,7 @@ func TestSignInWithOpenIDConnect(t *testing.T) {
 	s.try(ito).Is(403)
 	s.run("account", "enable", "ito")
 	browser.get("/web/account").Is(303)
-	browser = s.signIn(ito, "伊藤")
+	browser = s.signIn(ito, "ito")
 	browser.post("/web/account/unlink").Is(403)
 	s.run("account", "unbind", "ito", "--yes")
 	s.try(ito).Is(403)
@@ -147,7 +147,7 @@ func TestSignInWithOpenIDConnect(t *testing.T) {
 	expectIn(t, admin.get("/web/oidc", "link", "forged").Is(303).Header.Get("Location"), "/web/sign-in")
 	_, comeBack = s.leave(admin, "/web/account", sato)
 	comeBack().Is(303)
-	browser = s.signIn(sato, "佐藤")
+	browser = s.signIn(sato, "sato")
 	for _, secret := range []string{"state", "nonce", "verifier"} {
 		cookie, comeBack := s.leave(stranger(t, s.gateway), "/web/sign-in", sato)
 		cookie.Set(secret, strings.Repeat("x", 43))
@@ -170,13 +170,13 @@ func TestOpenIDConnectTakesIDsFromTheRoster(t *testing.T) {
 	ito, hana := atProvider{"sub": "a", "tid": tenant, "oid": object, "preferred_username": "sato@school.example"}, googleUser("41", "sato@school.example")
 	s.try(atProvider{"sub": "a", "tid": object, "oid": object, "preferred_username": "ito@school.example"}).Is(403)
 	s.try(atProvider{"sub": "41", "tid": tenant, "oid": tenant, "preferred_username": "hana@school.example"}).Is(403)
-	s.signIn(ito, "伊藤")
-	mistaken := s.signIn(hana, "花子")
+	s.signIn(ito, "ito")
+	mistaken := s.signIn(hana, "hana")
 
 	list(tenant+"/"+object, "42") // the first was a slip
 	s.try(hana).Is(403)
 	mistaken.get("/web/account").Is(303)
-	s.signIn(googleUser("42", ""), "花子")
+	s.signIn(googleUser("42", ""), "hana")
 
 	s.run("account", "unbind", "ito", "--yes")
 	s.try(ito).Is(403) // though the roster still has it

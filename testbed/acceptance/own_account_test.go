@@ -130,7 +130,7 @@ func TestTheLastAdministratorStays(t *testing.T) {
 	sato.get("/web/admin/accounts").Is(200)
 }
 
-// printedCodes prints the page on the paper that it asks for, and reads the QR codes of each sheet with zbar.
+// printedCodes prints the page on the paper that it asks for, cuts each sheet into its ten slips, and reads their QR codes with zbar.
 func (b *browser) printedCodes(name string) (sheets [][]string) {
 	printed := must(chromedp.Call(b.ctx, page.PrintToPDF, page.PrintToPDFParams{PreferCSSPageSize: new(true)}))
 	dir := b.t.TempDir()
@@ -138,9 +138,25 @@ func (b *browser) printedCodes(name string) (sheets [][]string) {
 	if *screenshots != "" {
 		check(b.t, os.WriteFile(filepath.Join(*screenshots, name+".pdf"), printed.Data, 0o600))
 	}
-	outputIn(b.t, dir, "pdftoppm", "-r", "200", "-gray", "slips.pdf", "sheet")
+	outputIn(b.t, dir, "pdftoppm", "-r", "254", "-gray", "slips.pdf", "sheet") // ten dots to the millimetre
 	for _, picture := range must(filepath.Glob(filepath.Join(dir, "sheet*"))) {
-		sheets = append(sheets, strings.Fields(outputOf(b.t, "zbarimg", "--quiet", "--raw", "--nodbus", "-Sdisable", "-Sqrcode.enable", picture)))
+		var width, height int
+		dots := must(os.ReadFile(picture))
+		must(fmt.Sscanf(string(dots[:20]), "P5\n%d %d", &width, &height))
+		dots = dots[len(dots)-width*height:]
+		args := []string{"--quiet", "--raw", "--nodbus", "-Sdisable", "-Sqrcode.enable"}
+		for i := range 10 {
+			var corner []byte // the 38 mm of a slip in which its code is
+			for row := range 380 {
+				at := (185+520*(i/2)+row)*width + 660 + 950*(i%2)
+				corner = append(corner, dots[at:at+380]...)
+			}
+			if slices.Min(corner) < 128 {
+				args = append(args, fmt.Sprint(picture, i, ".pgm"))
+				check(b.t, os.WriteFile(args[len(args)-1], append([]byte("P5\n380 380\n255\n"), corner...), 0o600))
+			}
+		}
+		sheets = append(sheets, strings.Fields(outputOf(b.t, "zbarimg", args...)))
 	}
 	return sheets
 }
@@ -164,7 +180,7 @@ func TestSlipsAndMyAccountInABrowser(t *testing.T) {
 		b.look("slips")
 		links = evaluate[[]string](b, `[...document.querySelectorAll(".link")].map(l => l.textContent)`)
 		if sheets := b.printedCodes("slips-" + language); len(links) != 29 || len(sheets) != 3 || // one pupil has a password
-			!slices.Equal(slices.Sorted(slices.Values(slices.Concat(sheets...))), slices.Sorted(slices.Values(links))) {
+			!slices.Equal(slices.Concat(sheets...), links) || !strings.HasSuffix(links[9], "s10") {
 			t.Fatalf("printed %q for %q", sheets, links)
 		}
 
