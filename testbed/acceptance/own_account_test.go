@@ -148,7 +148,7 @@ func (b *browser) printedCodes(name string) (sheets [][]string) {
 		for i := range 10 {
 			var corner []byte // the 38 mm of a slip in which its code is
 			for row := range 380 {
-				at := (185+520*(i/2)+row)*width + 660 + 950*(i%2)
+				at := (112+520*(i/2)+row)*width + 660 + 950*(i%2)
 				corner = append(corner, dots[at:at+380]...)
 			}
 			if slices.Min(corner) < 128 {
