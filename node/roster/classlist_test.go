@@ -156,7 +156,7 @@ func TestAClassListWithoutItsSchool(t *testing.T) {
 	s.importsText("生徒.csv", "学籍番号,氏名,フリガナ\np02,海野 二郎,ウミノ ジロウ\n")
 	s.importsText("生徒.csv", "生徒ID,姓,名\np03,川辺,三奈\n")
 	s.importsText("students.csv", "id,学籍番号,name,姓,名,保護者メール\np04,9,森 四季,x,y,z\n")
-	if got := fmt.Sprint(s.Known.Students, s.Known.Relations); got != "[{p01 青空 一花  one  } {p02 海野 二郎 ウミノ ジロウ one  } {p03 川辺 三奈  one  } {p04 森 四季  one  }] []" {
+	if got := fmt.Sprint(s.Known.Students, s.Known.Relations); got != "[{p01 青空 一花  one   } {p02 海野 二郎 ウミノ ジロウ one   } {p03 川辺 三奈  one   } {p04 森 四季  one   }] []" {
 		t.Error(got)
 	}
 	whole := files{"relations.csv": relationsHeader + "p01,belong,c1a,,2019-04-01,\n", "担任一覧.csv": gridText, "連絡先.csv": "学籍番号,氏名,電話\n"}
