@@ -92,7 +92,7 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/account":           {{target: "/web/account"}},
 	"POST /web/account/password": {{target: "/web/account/password", body: "present=wrong&password=another+one&again=another+one"}},
 	"POST /web/account/sign-ins": {{target: "/web/account/sign-ins", body: "sign-in=none"}},
-	"POST /web/account/devices":  {{target: "/web/account/devices", body: "device=none"}},
+	"POST /web/account/devices":  {{target: "/web/connect", body: "device=lost"}, {target: "/web/account/devices", body: "device=lost"}},
 	"POST /web/account/unlink":   {{target: "/web/account/unlink"}},
 
 	"GET /web/home": {{target: "/web/home"}}, "POST /web/home": {{target: "/web/home"}},

@@ -26,7 +26,9 @@ func TestTwinsAnswerAlike(t *testing.T) {
 		if difference, differs := run.differences[door.name]; differs {
 			t.Errorf("%s: %s", door.name, difference)
 		}
-		if door.mustOpen && !run.opened[door.name] {
+		// These two reach no record, and their success would end the reader's sign-in.
+		endsSignIn := door.name == "POST /web/account/password" || door.name == "POST /web/account/unlink"
+		if door.mustOpen && !endsSignIn && !run.opened[door.name] {
 			t.Errorf("no sample of %s has succeeded for any reader, so it was hardly tried", door.name)
 		}
 	}
