@@ -106,7 +106,7 @@ func TestAZipThatLacksAFileDoesNotOpen(t *testing.T) {
 					t.Errorf("it ends with %v, and opens with %v", cause, err)
 				}
 			}()
-			request := httptest.NewRequest("GET", "/students/s/ePortfolio?zip", nil)
+			request := httptest.NewRequest(http.MethodGet, "/students/s/ePortfolio?zip", nil)
 			request.SetBasicAuth("s", "")
 			s.ServeHTTP(w, request)
 		})

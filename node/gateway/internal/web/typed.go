@@ -2,7 +2,6 @@ package web
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"net/http"
 	"net/url"
@@ -121,9 +120,7 @@ func (v *Visit) settle() {
 	}
 }
 
-type noticeKey struct{}
-
-// rescue answers a form from a session that has ended, and reports whether it was one. Nothing in the form is done,
+// rescue answers a form from a session that has ended, and reports whether it has. Nothing in the form is done,
 // and none of it is in the answer: whoever is at the browser now may be someone else.
 func (v *Visit) rescue() bool {
 	if v.Request.Method != http.MethodPost || v.checkOrigin(Anyone) != nil {
@@ -142,12 +139,8 @@ func (v *Visit) rescue() bool {
 			return true
 		}
 	}
-	notice := "status-401"
-	if len(v.drafts.on(owner, page, false)) > 0 {
-		notice = "typed-kept"
-	}
 	switch {
-	case v.session != nil && owner != v.owner():
+	case v.session != nil && owner != v.owner(), v.session == nil && len(v.drafts.on(owner, page, false)) == 0:
 		return false
 	case v.session != nil: // they have signed in again in another tab
 		v.Notify("typed-send-again")
@@ -155,9 +148,9 @@ func (v *Visit) rescue() bool {
 	case v.held != nil:
 		v.askForFactor(page)
 	default:
-		request := v.Request.Clone(context.WithValue(v.Request.Context(), noticeKey{}, notice))
+		request := v.Request.Clone(v.Request.Context())
 		request.Method, request.Form, request.PostForm, request.MultipartForm, request.Body = http.MethodGet, nil, nil, nil, http.NoBody
-		request.URL = &url.URL{Path: "/web/sign-in", RawQuery: url.Values{"next": {page}}.Encode()}
+		request.URL = &url.URL{Path: "/web/sign-in", RawQuery: url.Values{"next": {page}, "kept": {""}}.Encode()}
 		v.mux.ServeHTTP(unauthorized{v.Response}, request)
 	}
 	return true
@@ -173,11 +166,7 @@ func (u unauthorized) WriteHeader(status int) {
 	u.ResponseWriter.WriteHeader(status)
 }
 
-// Waiting is what the sign-in page says to someone whose form was not taken: a message's key.
-func (f Frame[T]) Waiting() string {
-	if f.v.Request.URL.Path == "/web/sign-in" && f.v.Request.URL.Query().Has("kept") {
-		return "typed-kept"
-	}
-	key, _ := f.v.Request.Context().Value(noticeKey{}).(string)
-	return key
+// Waiting says that this is the sign-in page, for someone whose draft is kept.
+func (f Frame[T]) Waiting() bool {
+	return f.v.Request.URL.Path == "/web/sign-in" && f.v.Request.URL.Query().Has("kept")
 }
