@@ -17,6 +17,7 @@ import (
 func followCorrection(tx *bbolt.Tx, c graph.Correction) error {
 	all := graph.Corrections{c}
 	err := errors.Join(
+		correctRolls(tx, all),
 		rekey(tx, sharers, func(key []string, row *sharer) {
 			key[0], key[1] = all.Follow(graph.ATeacher, key[0]), all.Follow(graph.AStudent, key[1])
 			known, _, _ := sharers.Get(tx, boltdb.Key(key...)) // rekey has read it once

@@ -44,7 +44,7 @@ func (p forPages) Classes(ctx context.Context, user string) (classes []web.Class
 		}
 	}
 	for i, visible := range p.g.askNodes(ctx, api.VisibilityRequest{User: user}, leaves) {
-		if !visible {
+		if !visible && !isApplying(folders[i], leaves[i]) {
 			continue
 		}
 		if len(classes) == 0 || !classes[len(classes)-1].Folder.Is(folders[i]) {

@@ -14,6 +14,7 @@ import (
 	"kaban/node/audit"
 	"kaban/node/gateway/internal/accountpages"
 	"kaban/node/gateway/internal/adminpages"
+	"kaban/node/gateway/internal/classpages"
 	"kaban/node/gateway/internal/homepages"
 	"kaban/node/gateway/internal/publicpages"
 	"kaban/node/gateway/internal/studentpages"
@@ -37,7 +38,7 @@ func (g *gateway) pages() *web.Site {
 	return web.New(web.Config{
 		Gateway: forPages{g}, Accounts: g.accounts, SignIn: g.signIn, Secret: g.pageSecret(),
 		URL: g.addresses.URL(), Settings: g.Settings, Calendar: g.calendar, Now: g.Now, Log: g.Log,
-	}, publicpages.Group(), homepages.Group(), accountpages.Group(), userpages.Group(), studentpages.Group(), adminpages.Group())
+	}, publicpages.Group(), homepages.Group(), accountpages.Group(), userpages.Group(), classpages.Group(), studentpages.Group(), adminpages.Group())
 }
 
 // forPages is all that the web pages can ask of the gateway.

@@ -54,9 +54,21 @@ func (g *gateway) treeOf(ctx context.Context, user string) (*tree.Folder, error)
 // askNodes says of each student's folder whether the user sees anything in it. If its node
 // cannot say, a folder shows if its relation has begun: an outage must not shorten a listing.
 func (g *gateway) askNodes(ctx context.Context, asked api.VisibilityRequest, leaves []*tree.Folder) []bool {
-	visible, byNode := make([]bool, len(leaves)), map[string][]int{}
+	visible := make([]bool, len(leaves))
+	for i, answer := range g.visibilities(ctx, asked, leaves) {
+		visible[i] = shows(leaves[i], answer)
+	}
+	return visible
+}
+
+func shows(leaf *tree.Folder, answer api.Visibility) bool {
+	return answer == api.Shown || (answer == api.Unknown && leaf.Begun)
+}
+
+func (g *gateway) visibilities(ctx context.Context, asked api.VisibilityRequest, leaves []*tree.Folder) []api.Visibility {
+	visible, byNode := make([]api.Visibility, len(leaves)), map[string][]int{}
 	for i, leaf := range leaves {
-		visible[i], byNode[leaf.Person.Node] = leaf.Begun, append(byNode[leaf.Person.Node], i)
+		byNode[leaf.Person.Node] = append(byNode[leaf.Person.Node], i)
 	}
 	asked.Corrected = g.correcting.last.Load()
 	g.askEach(ctx, maps.Keys(byNode), func(ctx context.Context, node registry.Node) error {
@@ -66,9 +78,7 @@ func (g *gateway) askNodes(ctx context.Context, asked api.VisibilityRequest, lea
 		}
 		answers, err := api.Visible.Call(ctx, g.client, node.Target(), request)
 		for n, answer := range answers[:min(len(answers), len(indexes))] {
-			if answer != api.Unknown {
-				visible[indexes[n]] = answer == api.Shown
-			}
+			visible[indexes[n]] = answer
 		}
 		return err
 	})

@@ -108,6 +108,33 @@ var pageSamples = map[string][]twinSample{
 	"GET /web/account/factors":  {{target: "/web/account/factors"}},
 	"POST /web/account/factors": {{target: "/web/account/factors", body: "do=new-recovery-codes"}},
 
+	// A batch's pages need a batch, so a sample of another method may come first.
+	"GET /web/class":         {{target: "/web/class?path={folder}"}, {target: "/web/class?path={folder}&folder=ePortfolio"}, {target: "/web/class?path={folder}&folder=Personal"}, {target: "/web/class?path={folder}&folder=Record/2019/math"}},
+	"GET /web/class/give":    {{target: "/web/class/give?path={folder}"}},
+	"GET /web/class/scans":   {{target: "/web/class/scans?path={folder}"}},
+	"PUT /web/class/waiting": {waitingSample("give")},
+	"POST /web/class/give": {
+		waitingSample("give"), {target: "/web/class/give", body: "path={folder}&batch=give&files=1&folder=ePortfolio&name=handout"},
+		waitingSample("taken"), {target: "/web/class/give", body: "path={folder}&batch=taken&files=1&folder=Record/2019/math&name=photo"},
+		waitingSample("hidden"), {target: "/web/class/give", body: "path={folder}&batch=hidden&files=1&folder=Personal&name=photo"},
+	},
+	"POST /web/class/scans": {
+		waitingSample("scans"), {target: "/web/class/scans", body: "path={folder}&batch=scans&files=1&folder=ePortfolio&name=scan"},
+		{method: "GET", target: "/web/class/check?batch=scans"}, {method: "GET", target: "/web/class/proof?batch=scans&edition=1&scan=0&page=1"},
+	},
+	"GET /web/class/check":  {{target: "/web/class/check?batch=none"}},
+	"GET /web/class/proof":  {{target: "/web/class/proof?batch=none&edition=1&scan=0&page=1"}},
+	"POST /web/class/check": {{target: "/web/class/check", body: "batch=scans&edition=1&do=save&pupil-0={student}"}},
+	"GET /web/class/batch":  {{target: "/web/class/batch?batch=none"}},
+	"POST /web/class/batch": {
+		{method: "GET", target: "/web/class/batch?batch=taken"}, {method: "GET", target: "/web/class/batch?batch=hidden"},
+		{target: "/web/class/batch", body: "batch=taken&do=replace&pupil={student}"}, {target: "/web/class/batch", body: "batch=hidden&do=retry"},
+	},
+	"POST /web/class/withdraw": {{target: "/web/class/withdraw", body: "batch=taken"}, {method: "GET", target: "/web/class/batch?batch=taken"}},
+	"GET /web/applicants":      {{target: "/web/applicants?path={folder}"}},
+	"GET /web/applicants/open": {{target: "/web/applicants/open?path={place}"}},
+	"GET /web/applicants/next": {{target: "/web/applicants/next?path={folder}"}},
+
 	"GET /web/browse":     {{target: "/web/browse?path={place}"}},
 	"GET /web/search":     {{target: "/web/search?student-name=s"}, {target: "/web/search?student-name=seen"}, {target: "/web/search?student-name=secret1"}},
 	"GET /web/download":   {{target: "/web/download?path={place}"}, {target: "/web/download?path={place}&version={version}"}},
@@ -135,4 +162,8 @@ var pageSamples = map[string][]twinSample{
 	"POST /web/connect":   {{target: "/web/connect", body: "device=laptop"}},
 	"POST /web/share":     {{target: "/web/share", body: "path={place}&teacher=home&until=2020-01-31"}},
 	"GET /web/openings":   {{target: "/web/openings"}},
+}
+
+func waitingSample(batch string) twinSample {
+	return twinSample{method: "PUT", target: "/web/class/waiting?path={folder}&index=0&name=a.png&batch=" + batch, body: twoPixels(5, 6)}
 }

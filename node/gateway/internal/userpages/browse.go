@@ -82,6 +82,7 @@ func browse(v *web.Visit) error {
 		v.Redirect("/web/browse", query)
 		return nil
 	}
+	v.NoteShown(place, about.Student)
 	if !about.Folder {
 		return showFile(v, place, about)
 	}

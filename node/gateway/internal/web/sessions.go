@@ -26,6 +26,7 @@ type session struct {
 	factor    Factor
 	// browser and address are those at sign-in.
 	browser, address string
+	pocket           Pocket
 
 	mu       sync.Mutex // guards the fields below
 	lastUsed time.Time
@@ -47,7 +48,7 @@ type sessions struct {
 }
 
 func newSessions(idle time.Duration) sessions {
-	byID, _ := lru.New[string, *session](maxSessions) // fails only for a size below one
+	byID, _ := lru.NewWithEvict(maxSessions, func(_ string, s *session) { s.pocket.end() }) // fails only for a size below one
 	return sessions{idle, byID}
 }
 

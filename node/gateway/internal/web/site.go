@@ -5,6 +5,7 @@
 //	accountpages  people looking after their own sign-in
 //	userpages     teachers and students
 //	homepages     teachers, at the start of the day
+//	classpages    teachers, for a whole class
 //	studentpages  students alone
 //	adminpages    administrators
 //
@@ -42,6 +43,7 @@ var assets embed.FS
 // Gateway is what the pages can ask for.
 type Gateway interface {
 	Homes
+	Rolls
 	// Route answers a WebDAV request from a signed-in user.
 	Route(w http.ResponseWriter, r *http.Request, caller server.Caller, path dav.Path) error
 	// Students returns the folders, below a user's tree, of the matching students that show there.
