@@ -68,7 +68,7 @@ func (d *desk) glance(v *web.Visit) error {
 		page.Above = append(page.Above, option{folder[:depth].String(), lastWord(v, folder[:depth]), depth == len(folder)})
 	}
 	for _, other := range writable {
-		if !other.Is(folder) && !other.Parent().Is(folder) {
+		if !folder.Within(other) && !other.Parent().Is(folder) {
 			page.Others = append(page.Others, option{Value: other.String(), Label: v.SayPath(other)})
 		}
 	}

@@ -104,6 +104,7 @@ type checkPage struct {
 
 type scanCard struct {
 	whose.Match
+	Index  int
 	Source string
 	// Proofs are the addresses of its pages' pictures.
 	Proofs []string
@@ -141,7 +142,7 @@ func (d *desk) showCheck(v *web.Visit, p *pile, now *plan, refusal error) error 
 	}
 	pages, has := 0, map[string]bool{}
 	for i, s := range now.scans {
-		card := scanCard{Match: s.Match, Source: s.name}
+		card := scanCard{Match: s.Match, Index: i, Source: s.name}
 		if first, last := strconv.Itoa(pages+1), strconv.Itoa(pages+len(s.texts)); len(s.texts) == 1 {
 			card.Source = v.Say("class-page", first)
 		} else if len(s.texts) > 1 {
@@ -154,6 +155,12 @@ func (d *desk) showCheck(v *web.Visit, p *pile, now *plan, refusal error) error 
 			page.Undecided++
 		}
 		page.Scans = append(page.Scans, card)
+	}
+	if now.every == 0 { // as the class's list, after those in doubt
+		rank := func(card scanCard) int {
+			return slices.IndexFunc(c.Pupils, func(p web.Pupil) bool { return p.ID == card.Pupil })
+		}
+		slices.SortStableFunc(page.Scans, func(a, b scanCard) int { return cmp.Compare(rank(a), rank(b)) })
 	}
 	var without []string
 	present := 0
