@@ -7,10 +7,11 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
-// Under HTTP/2 requests share a connection. So nothing lingers or is gathered: the stream alone is reset, after its answer.
+// Under HTTP/2 requests share a connection. So nothing is gathered, and it is the stream that lingers.
 // And a deadline there ends a stream even if nothing waits for the client, so each lasts only as long as one read or write.
 
 // The connection's window has room for every stream's, or uploads that wait for a node would starve the others.
@@ -43,9 +44,10 @@ func (s *streams) paced(next http.Handler) http.Handler {
 		defer s.running.RUnlock()
 		stream := http.NewResponseController(w)
 		r = r.WithContext(r.Context())
+		body := &streamBody{ReadCloser: r.Body}
 		switch {
 		case r.ContentLength != 0:
-			r.Body = &streamBody{ReadCloser: r.Body}
+			r.Body = body
 		case strings.Trim(r.Header.Get("Content-Length"), "0") != "": // net/http takes it for empty, which would empty a file
 			http.Error(w, "The request's body was cut short; nothing was changed.", http.StatusBadRequest)
 			return
@@ -54,8 +56,17 @@ func (s *streams) paced(next http.Handler) http.Handler {
 		}
 		next.ServeHTTP(streamWriter{w, stream}, r)
 		_ = stream.SetWriteDeadline(time.Now().Add(stallTimeout)) // for what is still buffered
+		if (r.ContentLength < 0 || r.ContentLength > sentAtOnce) && !body.whole.Load() && stream.Flush() == nil {
+			select {
+			case <-r.Context().Done():
+			case <-time.After(streamLinger):
+			}
+		}
 	})
 }
+
+// A stream whose client is still sending ends with a reset, and curl drops an answer that arrives together with that.
+const sentAtOnce, streamLinger = 64 << 10, time.Second
 
 // streamBody has a timer of its own: a relay may read after the handler has ended, when setting a deadline would panic.
 type streamBody struct {
@@ -63,6 +74,7 @@ type streamBody struct {
 	waited  time.Duration
 	arrived int
 	ended   error
+	whole   atomic.Bool
 }
 
 func (b *streamBody) Read(p []byte) (n int, err error) {
@@ -77,6 +89,7 @@ func (b *streamBody) Read(p []byte) (n int, err error) {
 	if b.waited, b.arrived = b.waited+time.Since(began), b.arrived+n; b.arrived >= paceBytes {
 		b.waited, b.arrived = 0, 0
 	}
+	b.whole.Store(b.ended == io.EOF)
 	return n, b.ended
 }
 
