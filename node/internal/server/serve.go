@@ -39,7 +39,10 @@ func (p *Ports) Serve(ctx context.Context, clients, peers http.Handler, peerTLS 
 		})
 	}
 	if p.acme != nil {
-		serving.Go(func() { Every(ctx, https.ACMEPeriod, nil, p.acme.Tend) })
+		serving.Go(func() {
+			defer contain.Log()
+			Every(ctx, https.ACMEPeriod, nil, p.acme.Tend)
+		})
 	}
 	serving.Wait()
 	return errors.Join(errs[:]...)

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"kaban/internal/contain"
 )
 
 // Under HTTP/2 requests share a connection. So nothing is gathered, and it is the stream that lingers.
@@ -82,7 +84,10 @@ func (b *streamBody) Read(p []byte) (n int, err error) {
 		return 0, b.ended
 	}
 	began := time.Now()
-	stalled := time.AfterFunc(stallTimeout-b.waited, func() { _ = b.Close() }) // which ends the read
+	stalled := time.AfterFunc(stallTimeout-b.waited, func() {
+		defer contain.Log()
+		_ = b.Close() // which ends the read
+	})
 	if n, b.ended = b.ReadCloser.Read(p); !stalled.Stop() {
 		b.ended = fmt.Errorf("the body has stalled: %w", os.ErrDeadlineExceeded)
 	}
