@@ -321,7 +321,7 @@ func administratorsJourney(b *browser, bed *bed) {
 	b.click(`.tabs a[href$=audit]`)
 	b.fill("#audit-search [name=user]", "officer")
 	b.click("#audit-search button")
-	b.expect("作文.txt", b.say("拒否", "Refused"), b.say("ken のログ", "The log of ken"))
+	b.expect("作文.txt", b.say("拒否", "Refused"), b.say("がくと (ken) のログ", "The log of がくと (ken)"))
 	b.look("audit")
 
 	b.click(`.tabs a[href$=accounts]`)

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -266,7 +267,7 @@ func TestLimitedAppPasswords(t *testing.T) {
 	for i, writer := range []davtest.Client{asSato(t, gateway), asSato(t, f.node("local").URL)} {
 		c := using(writer, readers[i])
 		eachSample(t, false, func(_ door, method, target, body string, headers []string) {
-			if answer := c.Raw(method, originOf(c)+target, body, headers...); !strings.Contains("GET HEAD PROPFIND OPTIONS", method) {
+			if answer := c.Raw(method, originOf(c)+target, body, headers...); !slices.Contains([]string{"GET", "HEAD", "PROPFIND", "OPTIONS"}, method) {
 				answer.Is(403).Has("app password is read-only")
 			}
 		})

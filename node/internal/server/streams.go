@@ -1,6 +1,7 @@
 package server
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -94,7 +95,7 @@ func (b *streamBody) Read(p []byte) (n int, err error) {
 	if b.waited, b.arrived = b.waited+time.Since(began), b.arrived+n; b.arrived >= paceBytes {
 		b.waited, b.arrived = 0, 0
 	}
-	b.whole.Store(b.ended == io.EOF)
+	b.whole.Store(errors.Is(b.ended, io.EOF))
 	return n, b.ended
 }
 

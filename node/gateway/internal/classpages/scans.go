@@ -196,7 +196,7 @@ func (d *desk) proof(v *web.Visit) error {
 		now = p.plan.Load()
 	}
 	index, err := strconv.Atoi(v.Request.FormValue("scan"))
-	if err != nil || now == nil || now.sent || index < 0 || index >= len(now.scans) || v.Request.FormValue("edition") != strconv.Itoa(now.edition) {
+	if waiting := err == nil && now != nil && !now.sent && 0 <= index && index < len(now.scans); !waiting || v.Request.FormValue("edition") != strconv.Itoa(now.edition) {
 		v.Redirect(web.IconURL(""), nil) // a page that has outlived its scans shows no other ones
 		return nil
 	}
