@@ -132,8 +132,8 @@ func amend(cmd *cobra.Command, client *admin.Client, in roster.Installation, rev
 		done.Uses = &uses
 		return err
 	}
-	if retracts {
-		if err := showAccessChanges(cmd, client, in.Known, done.After(in.Known)); err != nil {
+	if after := done.Compared(in.Known); after != nil {
+		if err := showAccessChanges(cmd, client, in.Known, *after); err != nil {
 			return err
 		}
 	}

@@ -26,11 +26,15 @@ func changingRoster(cmd *cobra.Command, makePlan func(*cobra.Command, roster.Ins
 			return err
 		}
 		printRosterPlan(cmd, plan)
+		changes := say.Both("%d changes", "%d件の変更", len(plan.Lines))
+		if len(plan.Lines) == 1 {
+			changes.English = "1 change"
+		}
 		if len(plan.Lines) > 0 {
 			if err := showAccessChanges(cmd, client, installation.Known, plan.After(installation.Known)); err != nil {
 				return err
 			}
-			if err := confirm(cmd, worded(cmd, "Make %d changes?", "%d件の変更を反映しますか？", len(plan.Lines))); err != nil {
+			if err := confirm(cmd, worded(cmd, "Make %s?", "%sを反映しますか？", changes)); err != nil {
 				return err
 			}
 			if err := client.ApplyPlanned(cmd.Context(), plan.Changes, revision); err != nil {
@@ -38,7 +42,7 @@ func changingRoster(cmd *cobra.Command, makePlan func(*cobra.Command, roster.Ins
 			}
 		}
 		return report(cmd, plan, func(w io.Writer) {
-			fmt.Fprintln(w, worded(cmd, "Made %d changes.", "%d件の変更を反映しました。", len(plan.Lines)))
+			fmt.Fprintln(w, worded(cmd, "Made %s.", "%sを反映しました。", changes))
 		})
 	})
 	cmd.Flags().String("school", "", "the id of the school that this is about")

@@ -5,9 +5,11 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"kaban/enforce/graph"
 	"kaban/internal/say"
+	"kaban/internal/table"
 	"kaban/node/roster/internal/ids"
 )
 
@@ -27,6 +29,38 @@ func (a Amendment) After(known graph.Roster) graph.Roster {
 		return known.Corrected(a.Correction)
 	}
 	return Plan{Changes: graph.Roster{Withdrawn: a.Retracted}}.After(known)
+}
+
+// Compared returns the roster whose access a preview compares with that of known, or nil if nobody's changes.
+// For a merge it keeps both entries, each with the relations of both, so that the duplicate's files are told of too.
+func (a Amendment) Compared(known graph.Roster) *graph.Roster {
+	if len(a.Lines) == 0 || a.Correction.To != "" && !a.Correction.Merge {
+		return nil
+	}
+	after := a.After(known)
+	if a.Correction.Merge {
+		var copies []graph.Relation
+		for _, r := range after.Relations {
+			if r.Person == a.Correction.To {
+				r.Person = a.Correction.From
+				copies = append(copies, r)
+			}
+		}
+		after.Students = known.Students
+		after = Plan{Changes: graph.Roster{Relations: copies}}.After(after)
+	}
+	return &after
+}
+
+// asImported converts what was typed as an import converts a cell.
+func asImported(typed string) string { return norm.NFC.String(width.Fold.String(table.Trim(typed))) }
+
+// meant is asImported, unless something has the id just as it was typed: that could else never be corrected.
+func (in Installation) meant(typed string) string {
+	if plain := asImported(typed); plain == typed || in.named(typed, "") == nil {
+		return plain
+	}
+	return typed
 }
 
 func (in Installation) word(english, japanese string, values ...any) string {
@@ -76,6 +110,7 @@ func (in Installation) named(id string, of graph.Entity) (found []entry) {
 
 // Has reports whether a person, class or school has an id, or had it until a correction.
 func (in Installation) Has(id string) bool {
+	id = in.meant(id)
 	_, corrected := in.lastTaking(id, "")
 	return corrected || in.named(id, "") != nil
 }
@@ -132,6 +167,7 @@ func (in Installation) isDone(from, to string, of graph.Entity) (Amendment, bool
 
 // Rename plans the correction of an id. of may be empty unless several things have that id.
 func (in Installation) Rename(old, id string, of graph.Entity) (Amendment, error) {
+	old, id = in.meant(old), asImported(id)
 	if done, is := in.isDone(old, id, of); is {
 		return done, nil
 	}
@@ -139,7 +175,7 @@ func (in Installation) Rename(old, id string, of graph.Entity) (Amendment, error
 	if err != nil {
 		return Amendment{}, err
 	}
-	if id = norm.NFC.String(id); graph.CheckID(id) != nil {
+	if graph.CheckID(id) != nil {
 		return Amendment{}, say.Error("%q cannot be an id: use up to 64 letters, digits and _, with . @ + - only in between",
 			"%q はIDに使えません。64文字までの文字・数字・_ にしてください（途中には . @ + - も使えます）", id)
 	}
@@ -172,6 +208,7 @@ func (in Installation) Rename(old, id string, of graph.Entity) (Amendment, error
 
 // Merge plans the joining of two entries for one student.
 func (in Installation) Merge(duplicateID, keptID string) (Amendment, error) {
+	duplicateID, keptID = in.meant(duplicateID), in.meant(keptID)
 	if done, is := in.isDone(duplicateID, keptID, graph.AStudent); is {
 		return done, nil
 	}

@@ -93,7 +93,7 @@ func (d directory) describeClass(c graph.Class) description {
 
 func (d directory) describeTeacher(t graph.Teacher) description {
 	return description{say.Both("the teacher %s", "教員「%s」", say.Named(t.Name, t.ID)), []field{
-		fieldOf("name", "氏名", t.Name), fieldOf("roles", "役割", formatRoles(t.Roles)),
+		fieldOf("name", "氏名", t.Name), {say.Both("roles", "役割"), d.roles(t.Roles)},
 		fieldOf("sign-in name", "ログイン名", t.Username), fieldOf("e-mail address", "メールアドレス", t.Email), fieldOf("provider id", "学校アカウントID", t.ProviderID),
 	}}
 }

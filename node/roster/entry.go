@@ -36,13 +36,19 @@ func (in Installation) Enter(tableName string, cells map[string]string) (Input, 
 	form := source{name: tableName, label: say.Same(formName), load: func(*table.Report) (table.Sheet, error) { return table.Parse(formName, text.Bytes()) }}
 	input, err := in.readTables(map[*layout]source{layouts[i]: form}, nil, &table.Report{})
 	if err != nil {
-		said := say.Of(err)
-		return Input{}, say.Error("%s", "%s", say.Text{
-			English: placeInForm.ReplaceAllString(said.English, ""), Japanese: placeInForm.ReplaceAllString(said.Japanese, ""),
-		})
+		return Input{}, say.Error("%s", "%s", withoutPlace(say.Of(err)))
+	}
+	for i, note := range input.notes {
+		input.notes[i] = withoutPlace(note)
 	}
 	return input, nil
 }
 
-// WrittenRoles returns a teacher's roles as a table's cell holds them.
-func WrittenRoles(teacher graph.Teacher) string { return formatRoles(teacher.Roles) }
+func withoutPlace(said say.Text) say.Text {
+	return say.Text{English: placeInForm.ReplaceAllString(said.English, ""), Japanese: placeInForm.ReplaceAllString(said.Japanese, "")}
+}
+
+// WrittenRoles returns a teacher's roles as a table's cell holds them, in the installation's language.
+func (in Installation) WrittenRoles(teacher graph.Teacher) string {
+	return directoryOf(in.Known).roles(teacher.Roles).In(say.Language(in.Language))
+}

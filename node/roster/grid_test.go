@@ -77,7 +77,8 @@ func TestTitlesAreRolesAtTheSchool(t *testing.T) {
 	s.has("ito", "staff sakura "+allYear)
 	s.has("sato", "staff sakura "+allYear)
 	s.Year = 2020
-	expectNotes(t, s.importsText("a.csv", "学級,担任,校長\n1-1,kato,sato\n"), "post=principal counts at once")
+	expectNotes(t, s.importsText("a.csv", "学級,担任,校長\n1-1,kato,sato\n"), "they hold none of these: post=principal, post=nurse")
+	s.hasRoles("sato", "department=health")
 	s.refuses(oneFile(t, "教員.csv", "教員ID,氏名,役割\nito,伊藤 仮名,momo:post=nurse\nkato,加藤 見本,副担任\n"), `no school with the id "momo"`, "it is of one class")
 }
 

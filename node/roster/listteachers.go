@@ -28,8 +28,8 @@ func (r *reader) assignDuties() {
 			hasChanged = hasChanged || k.To < day && (samePost || !isTeacher) || samePost && !stays
 			isSetUp = isSetUp || isTeacher && k.From >= first
 			if samePost && !stays && k.To >= day {
-				r.report.Note(say.Both("in %s the grid has %s where %s is now; only --replace ends what a grid leaves out",
-					"%sの担当表には%sとありますが、今は%sが担当しています。担当表にない担当を終了するのは、置き換え（--replace）のときだけです", class, word(wanted.Person), word(k.Person)))
+				r.unreplaced = append(r.unreplaced, say.Both("in %s the grid has %s where %s is now, who stays. Give that duty a last day, or use --replace with the whole school's grid: it ends every duty that the grid leaves out, in other classes too",
+					"%sの担当表には%sとありますが、今は%sが担当していて、その担当は残ります。終了日を入れるか、全学級がそろった担当表を置き換え（--replace）で取り込んでください。一部の学級だけの担当表では、ほかの学級の担当もすべて終了してしまいます", class, word(wanted.Person), word(k.Person)))
 			}
 		}
 		if day > first && hasChanged {
@@ -61,18 +61,9 @@ func (r *reader) continues(wanted graph.Relation) bool {
 // assignPosts gives each title its role at the school, and its holder the year on the staff.
 func (r *reader) assignPosts() {
 	for _, held := range r.lists.posts {
-		role := graph.Role{Group: postGroup, Name: held.post, School: r.lists.school}
 		wanted := graph.Relation{Person: held.teacher, Kind: graph.Staff, Target: r.lists.school, Period: r.lists.period, Year: r.lists.year}
-		isEarly := slices.ContainsFunc(r.lists.ofPerson[held.teacher], func(k graph.Relation) bool {
-			return k.Kind == graph.Staff && r.isHere(k) && k.To >= r.today && k.From < wanted.From
-		})
-		if isEarly && wanted.From > r.today && !slices.Contains(r.teachers[held.teacher].Roles, role) {
-			r.report.Note(say.Both("%s is on the staff already and a role has no dates, so post=%s counts at once, not from %s. To wait, import that title then",
-				"%sはすでに勤務していて、役割には日付がないため、post=%s は%sを待たずに有効になります。待つ場合は、その職名だけ当日以降に取り込んでください",
-				say.Named(r.teachers[held.teacher].Name, held.teacher), held.post, say.Day(wanted.From)))
-		}
 		// The staff may declare an emergency, which is not for a trainee.
-		if r.giveRole(held.teacher, role); held.post == "trainee" {
+		if r.appoint(held.teacher, r.lists.school, held.post, wanted.Period); held.post == traineePost {
 			continue
 		}
 		if r.lists.kinds[personKind{graph.Staff, true}] = true; r.continues(wanted) {

@@ -66,6 +66,7 @@ func (r *reader) readLists(in Installation, lists []list) {
 	}
 	r.noteOtherSchools()
 	if r.report.Err() == nil {
+		r.guardLastYearsList(in.Year != 0)
 		r.placePupils()
 		r.assignDuties()
 		r.assignPosts()

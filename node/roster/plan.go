@@ -33,6 +33,11 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 	}
 	p := in.newDraft(read)
 	p.Notes, p.settled = say.Each(input.notes, p.language), index(read.Relations, keyOf)
+	if !replace {
+		for _, text := range input.unreplaced {
+			p.note(text)
+		}
+	}
 	// Endings come first, where a long list that is cut short still shows them.
 	for _, r := range input.ended {
 		p.settle(r, in.Today)
@@ -58,6 +63,7 @@ func (in Installation) Import(input Input, replace bool) (Plan, error) {
 		return Plan{}, err
 	}
 	in.noteLeavers(p, input, after)
+	in.notePosts(p, input, after)
 	p.noteDuplicates(known)
 	in.noteTwoHomerooms(p, input, after)
 	p.noteStaying(staying)

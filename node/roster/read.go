@@ -34,6 +34,10 @@ type Installation struct {
 type Input struct {
 	rows  graph.Roster
 	notes []say.Text
+	// unreplaced are the notes that are true only if nothing is replaced.
+	unreplaced []say.Text
+	// terms are the titles that it gives.
+	terms map[appointment][]term
 	// ended are known relations that the input says are over.
 	ended []graph.Relation
 	// A OneRoster set has nothing to say of relations to a school, and a delta only of what changed.
@@ -99,6 +103,7 @@ func (in Installation) readTables(sources map[*layout]source, lists []list, repo
 	if err := report.Err(); err != nil {
 		return Input{}, err
 	}
+	r.settleTitles()
 	if in.School != "" && len(r.roster.Students) > 0 && len(r.roster.Relations) == 0 {
 		report.Note(say.Both("the pupils are put in no class; a class list does that with the columns 学年 and 組",
 			"学級への在籍は登録しません。登録するには、名簿に「学年」と「組」の列を加えてください"))
@@ -106,7 +111,7 @@ func (in Installation) readTables(sources map[*layout]source, lists []list, repo
 	r.keepOrderOfRoles()
 	r.noteNewSubjects()
 	noteLostCharacters(r.roster, in.Known, report)
-	input := Input{rows: r.roster, notes: report.Notes, ended: r.withdrawn, kanaGiven: r.kanaGiven}
+	input := Input{rows: r.roster, notes: report.Notes, ended: r.withdrawn, kanaGiven: r.kanaGiven, unreplaced: r.unreplaced, terms: r.terms}
 	// Titles in the teachers' table do not make a whole table of relations one year's.
 	if r.lists.year != 0 && (len(r.tabled) == 0 || len(r.lists.titles) > 0) {
 		input.school, input.year, input.kinds = r.lists.school, r.lists.year, r.lists.kinds

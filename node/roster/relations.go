@@ -39,7 +39,7 @@ func (r *reader) relation(row table.Row) {
 	}
 	r.tabled[personKind{kind, person.Kind == ids.Teacher}] = true
 	if post := postOf(row.Text("relation")); post != "" {
-		r.giveRole(person.ID, graph.Role{Group: postGroup, Name: post, School: target.ID})
+		r.appoint(person.ID, target.ID, post, period)
 	}
 	for _, subject := range subjects {
 		if relation.Subject, relation.Number = subject, number; !row.Has("number") || row.Short("number") {

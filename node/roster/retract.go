@@ -24,12 +24,41 @@ func (in Installation) retracting(relations []graph.Relation) Amendment {
 	for _, r := range relations {
 		a.Lines = append(a.Lines, in.word("Retract %s, as if it had never been.", "%sを、はじめからなかったものとして取り消します。", d.dated(r)))
 	}
+	a.Notes = in.leftWithoutClass(d, relations, a.After(in.Known))
 	return a
+}
+
+// leftWithoutClass tells of each student whom a retraction leaves in no class: it does not undo the ending that a transfer made.
+func (in Installation) leftWithoutClass(d directory, retracted []graph.Relation, after graph.Roster) (notes []string) {
+	places, groups := d.placesIn(after), d.subjectGroups(in.Known.Relations)
+	for _, r := range retracted {
+		if !d.isPlace(r) {
+			continue
+		}
+		placeOn := func(day calendar.Date) int {
+			return slices.IndexFunc(places[r.Person], func(k graph.Relation) bool {
+				return k.From <= day && day <= k.To && (!groups[k.Target] || groups[r.Target])
+			})
+		}
+		switch before := placeOn(r.From - 1); {
+		case placeOn(r.From) >= 0:
+		case before >= 0 && in.Calendar.YearOf(r.From-1) == in.Calendar.YearOf(r.From):
+			old := places[r.Person][before].Target
+			notes = append(notes, in.word("%[1]s is then in no class from %[2]s. To put back the place in %[3]s, move them there from that day with `kaban roster transfer %[4]s %[5]s --on %[6]v`.",
+				"%[1]sは、%[2]sからどの学級にも在籍しなくなります。元の在籍に戻すには、`kaban roster transfer %[4]s %[5]s --on %[6]v` で、その日から%[3]sに移してください。",
+				d.person(r.Person), say.Day(r.From), d.class(old), r.Person, old, r.From))
+		case r.To >= in.Today && placeOn(max(r.From, in.Today)) < 0:
+			notes = append(notes, in.word("%[1]s is then in no class from %[2]s. Put them in the right one with `kaban roster transfer %[3]s CLASS --on %[4]v`.",
+				"%[1]sは、%[2]sからどの学級にも在籍しなくなります。`kaban roster transfer %[3]s 学級 --on %[4]v` で、正しい学級に入れてください。", d.person(r.Person), say.Day(r.From), r.Person, r.From))
+		}
+	}
+	return notes
 }
 
 // RetractRelation plans the removal of one relation, history and all.
 func (in Installation) RetractRelation(words RelationWords) (Amendment, error) {
 	known, d := ids.New(in.Known), directoryOf(in.Known)
+	words.Person, words.Target = in.meant(words.Person), in.meant(words.Target)
 	person, found := known.Find(ids.Person, words.Person)
 	if !found {
 		return Amendment{}, say.Error("no teacher or student has the id %q", "ID %q の教員・生徒は名簿にありません", words.Person)
@@ -95,7 +124,7 @@ func (in Installation) RetractRows(input Input) (Amendment, error) {
 			strings.Join(append([]string{""}, notes[:min(len(notes), 10)]...), "\n  "))
 	}
 	a := in.retracting(found)
-	if a.Notes = notes; len(input.rows.Students)+len(input.rows.Teachers)+len(input.rows.Classes)+len(input.rows.Schools) > 0 {
+	if a.Notes = append(a.Notes, notes...); len(input.rows.Students)+len(input.rows.Teachers)+len(input.rows.Classes)+len(input.rows.Schools) > 0 {
 		a.Notes = append(a.Notes, in.word("Only relations are retracted from a file. Its people, classes and schools stay; retract each by its id.",
 			"ファイルで取り消せるのは在籍・担当だけです。生徒・教員・学級・学校は残ります。IDを指定して1件ずつ取り消してください。"))
 	}
@@ -105,6 +134,7 @@ func (in Installation) RetractRows(input Input) (Amendment, error) {
 // Retract plans the removal of a person, a class or a school with no classes, and of their relations.
 // of may be empty unless several things have that id.
 func (in Installation) Retract(id string, of graph.Entity) (Amendment, error) {
+	id = in.meant(id)
 	if done, is := in.isDone(id, "", of); is {
 		return done, nil
 	}
@@ -125,7 +155,7 @@ func (in Installation) Retract(id string, of graph.Entity) (Amendment, error) {
 	a.Correction = correction
 	a.Lines = slices.Insert(a.Lines, 0, in.word("Retract %s, as if that had never been entered.", "%sを、はじめからなかったものとして取り消します。", d.entry(gone)))
 	if gone.of.IsPerson() {
-		a.Notes = append(a.Notes, in.word("Their account is removed, and their shares end. What they saved for students stays.", "アカウントは削除され、共有は終了します。この人が生徒の記録に保存したファイルは残ります。"))
+		a.Notes = []string{in.word("Their account is removed, and their shares end. What they saved for students stays.", "アカウントは削除され、共有は終了します。この人が生徒の記録に保存したファイルは残ります。")}
 	}
 	return a, nil
 }

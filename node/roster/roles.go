@@ -51,6 +51,14 @@ func (r *reader) rolesIn(cell string) (roles []graph.Role, posts []string, err e
 }
 
 func (r *reader) roleOf(text string) (graph.Role, error) {
+	if title, school, has := strings.Cut(table.Trim(text), "("); has && postOf(title) != "" && strings.HasSuffix(school, ")") {
+		school = strings.TrimSuffix(school, ")")
+		id := schoolCalled(index(updated(r.known.Schools, r.roster.Schools, schoolID), schoolID), school)
+		if id == "" && !r.unreadable[ids.School] {
+			return graph.Role{}, say.Error("%q is not the id or the name of one school", "「%s」という ID や名前の学校を1つに決められません。登録されている学校名を書いてください", school)
+		}
+		return graph.Role{Group: postGroup, Name: postOf(title), School: id}, nil
+	}
 	group, name, _ := strings.Cut(text, "=")
 	school, rest, atOne := strings.Cut(group, ":")
 	if atOne {
@@ -74,12 +82,28 @@ func (r *reader) roleOf(text string) (graph.Role, error) {
 	return role, nil
 }
 
+// schoolCalled returns the id of the school that has this id, or alone has this name; or else "".
+func schoolCalled(schools map[string]graph.School, text string) string {
+	var found []string
+	for id, school := range schools {
+		if sameID(id, text) {
+			return id
+		} else if table.Key(school.Name) == table.Key(text) {
+			found = append(found, id)
+		}
+	}
+	if len(found) != 1 {
+		return ""
+	}
+	return found[0]
+}
+
 func errNoSchool(id string) error {
 	return say.Error("there is no school with the id %q", "ID が「%s」の学校は登録されていません", id)
 }
 
 // rolesOf returns a teacher's roles as a row gives them. One school's table leaves alone those at others.
-func (r *reader) rolesOf(row table.Row, known []graph.Role) (roles []graph.Role, posts []string, err error) {
+func (r *reader) rolesOf(row table.Row, id string, known []graph.Role) (roles []graph.Role, posts []string, err error) {
 	switch {
 	case !row.Has("roles"):
 		return known, nil, nil
@@ -88,7 +112,7 @@ func (r *reader) rolesOf(row table.Row, known []graph.Role) (roles []graph.Role,
 			"行がこの列の手前で終わっています。役割をなくすときは、区切りを残して空欄にしてください")
 	}
 	written, posts, err := r.rolesIn(row.Code("roles"))
-	roles = slices.Clone(written)
+	roles, r.written[id] = slices.Clone(written), written
 	for _, role := range known {
 		if r.givenSchool != "" && role.School != "" && !strings.EqualFold(role.School, r.givenSchool) &&
 			!slices.ContainsFunc(written, func(w graph.Role) bool { return w.School == role.School }) {
@@ -98,13 +122,17 @@ func (r *reader) rolesOf(row table.Row, known []graph.Role) (roles []graph.Role,
 	return roles, posts, err
 }
 
-// giveRole adds to the roles of a teacher who is known or has been read.
-func (r *reader) giveRole(id string, role graph.Role) {
+// readTeacher returns the row of a teacher who has been read, or adds that of one who is known.
+func (r *reader) readTeacher(id string) *graph.Teacher {
 	i := slices.IndexFunc(r.roster.Teachers, func(t graph.Teacher) bool { return t.ID == id })
 	if i < 0 {
 		i, r.roster.Teachers = len(r.roster.Teachers), append(r.roster.Teachers, r.teachers[id])
 	}
-	if t := &r.roster.Teachers[i]; !slices.Contains(t.Roles, role) {
+	return &r.roster.Teachers[i]
+}
+
+func (r *reader) giveRole(id string, role graph.Role) {
+	if t := r.readTeacher(id); !slices.Contains(t.Roles, role) {
 		t.Roles = append(slices.Clone(t.Roles), role)
 	}
 }
@@ -120,12 +148,16 @@ func (r *reader) keepOrderOfRoles() {
 }
 
 // title deals with a post that the teachers' table gives by its title.
-func (r *reader) title(row table.Row, id, post string) {
+func (r *reader) title(row table.Row, t graph.Teacher, post string) {
 	if r.givenSchool != "" {
-		r.lists.posts = append(r.lists.posts, heldPost{id, post})
+		r.lists.posts = append(r.lists.posts, heldPost{t.ID, post})
 		return
 	}
-	r.giveRole(id, graph.Role{Group: postGroup, Name: post})
-	r.report.Note(say.Both("%s: %s gets the role post=%s, which counts wherever they are on the staff; with --school it is held at that school, and they join its staff",
-		"%s: %s に役割 post=%s を付けます。勤務の登録があるすべての学校で有効です。学校（--school）を指定すると、その学校だけの役割になり、勤務も登録されます", row.Place(), id, post))
+	role := graph.Role{Group: postGroup, Name: post}
+	r.written[t.ID] = append(r.written[t.ID], role)
+	if r.giveRole(t.ID, role); !slices.Contains(r.teachers[t.ID].Roles, role) {
+		r.report.Note(say.Both("%[1]s: %[2]s gets the role %[3]s, which counts wherever they are on the staff; to hold it at one school, write it as %[4]s(SCHOOL), and add them to its staff",
+			"%[1]s: %[2]sに役割「%[3]s」を付けます。勤務の登録があるすべての学校で有効です。1校だけにするには「%[4]s（学校名）」と書き、その学校の勤務を登録してください",
+			row.Place(), say.Named(t.Name, t.ID), postWord(post), postTitles[post]))
+	}
 }

@@ -42,6 +42,12 @@ type reader struct {
 	lists         schoolYear
 	withdrawn     []graph.Relation
 	kanaGiven     map[string]bool
+	unreplaced    []say.Text
+
+	// terms are the titles that were read, and written the roles that were spelt out, by teacher.
+	terms        map[appointment][]term
+	appointments []appointment
+	written      map[string][]graph.Role
 }
 
 func (in Installation) newReader(report *table.Report) *reader {
@@ -50,8 +56,8 @@ func (in Installation) newReader(report *table.Report) *reader {
 		subjects[strings.ToLower(relation.Subject)] = relation.Subject != ""
 	}
 	return &reader{
-		kanaGiven: map[string]bool{},
-		known:     known, today: in.Today, givenSchool: in.School, knownSubjects: subjects, subjectCells: map[string][]string{},
+		kanaGiven: map[string]bool{}, terms: map[appointment][]term{}, written: map[string][]graph.Role{},
+		known: known, today: in.Today, givenSchool: in.School, knownSubjects: subjects, subjectCells: map[string][]string{},
 		students: index(known.Students, studentID), relations: index(known.Relations, keyOf), tabled: map[personKind]bool{},
 		calendar: in.Calendar, report: report, ids: ids.New(known), unreadable: map[ids.Kind]bool{}, ends: map[relationKey]rowEnd{},
 		schools: index(known.Schools, schoolID), classes: index(known.Classes, classID), teachers: index(known.Teachers, teacherID),
@@ -130,14 +136,14 @@ func (r *reader) student(row table.Row) {
 func (r *reader) teacher(row table.Row) {
 	id, name := r.define(row, ids.Teacher)
 	t := r.teachers[id]
-	roles, posts, err := r.rolesOf(row, t.Roles)
+	roles, posts, err := r.rolesOf(row, id, t.Roles)
 	r.report.Add(row.Wrong("roles", err))
 	t.ID, t.Name, t.Roles = id, name, roles
 	t.Username, t.Email = rareOr(row, "username", t.Username), rareOr(row, "email", t.Email)
 	t.ProviderID = r.providerID(row, t.ProviderID)
 	r.roster.Teachers = append(r.roster.Teachers, t)
 	for _, post := range posts {
-		r.title(row, id, post)
+		r.title(row, t, post)
 	}
 }
 

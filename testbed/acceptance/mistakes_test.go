@@ -223,12 +223,12 @@ func TestMistakesAreTakenBackOnThePages(t *testing.T) {
 	}
 	v.get("/web/admin/roster/person", "id", "wrong").Is(200).Has(`formaction="` + page)
 	v.get(page, "id", "<b>").Is(200).Lacks("<b>")
-	v.post(page, "form", "retract", "id", "hana").Is(400).Has("has records")
+	v.post(page, "form", "retract", "id", "hana").Is(400).Has("has records").Lacks("kaban roster")
 	preview := v.post(page, "person", "wrong", "relation", "teach", "target", "n1", "subject", "math", "from", "2018-04-01").Has(mathOfHana)
 	b.viaGateway("wrong", "hana").Get(mathOfHana).Is(200)
 	apply(preview).Has("read " + mathOfHana)
 	awaitStatus(b.viaGateway("wrong", "hana"), mathOfHana, 404)
-	apply(v.post(page, "form", "merge", "id", "hana2", "kept", "hana")).Has("作文 (hana2).txt")
+	apply(v.post(page, "form", "merge", "id", "hana2", "kept", "hana").Has(`id="day-0"`)).Has("作文 (hana2).txt")
 	apply(v.post(page, "form", "rename", "id", "hana", "new", "s1"))
 	b.viaGateway("sato", "s1").Get("ePortfolio/作文 (hana2).txt").Reads("second")
 

@@ -73,7 +73,7 @@ func TestAprilAndLeaversOnTheCommandLine(t *testing.T) {
 	sato.post("/web/admin/roster/apply", "preview", outdated).Is(409)
 	current := preview()
 	sato.post("/web/admin/roster/apply", "preview", current).Is(303)
-	sato.post("/web/admin/roster/apply", "preview", current).Is(409)
+	sato.post("/web/admin/roster/apply", "preview", current).Is(409).Has("made already")
 	expectIn(t, html.UnescapeString(sato.post("/web/admin/roster/browse", "table", "students", "id", "KEN", "name", "がくと").Is(400).Body), `"KEN" is in use`)
 	if workbook := sato.get("/web/admin/roster/template").Is(200).Body; !strings.HasPrefix(workbook, "PK") {
 		t.Error("the template is no workbook")

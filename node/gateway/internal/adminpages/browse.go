@@ -130,6 +130,9 @@ func planRow(v *web.Visit, installation roster.Installation) (roster.Plan, error
 			cells[column] = form.Get(column)
 		}
 	}
+	if form.Get("table") == "teachers" { // where their title is held
+		installation.School = form.Get("school")
+	}
 	input, err := installation.Enter(form.Get("table"), cells)
 	if err != nil {
 		return roster.Plan{}, err
@@ -142,6 +145,11 @@ func addEntry(v *web.Visit) error {
 	return propose(v, showPeople, func(_ *admin.Client, installation roster.Installation, revision uint64) (proposal, error) {
 		plan, err := planRow(v, installation)
 		if err != nil {
+			// These forms cannot reassign an id, so a refusal must not advise it.
+			installation.Reassign = true
+			if _, otherErr := planRow(v, installation); otherErr == nil {
+				err = say.Error("the id %q is in use, or was until it was corrected; choose another", "ID %q はすでに使われているか、訂正前のIDです。別のIDにしてください", v.Request.PostFormValue("id"))
+			}
 			return proposal{}, err
 		}
 		p := proposalOf(plan, installation, revision, browsePath)

@@ -2,7 +2,6 @@ package adminpages
 
 import (
 	"context"
-	"crypto/rand"
 	"net/http"
 	"net/url"
 	"slices"
@@ -63,7 +62,7 @@ func previewAmendment(v *web.Visit) error {
 		if err != nil {
 			return p, err
 		}
-		retracts, outcomeID := len(a.Lines) > 0 && a.Correction.To == "", rand.Text()
+		retracts := len(a.Lines) > 0 && a.Correction.To == ""
 		tellUses := func(ctx context.Context, client *admin.Client) ([]string, error) {
 			if !retracts {
 				return nil, nil
@@ -72,10 +71,10 @@ func previewAmendment(v *web.Visit) error {
 			return uses.Sentences(in), err
 		}
 		uses, err := tellUses(v.Request.Context(), client)
-		p = proposal{Lines: a.Lines, Notes: slices.Concat(a.Notes, uses), Back: mistakesPath, Next: web.PageURL("admin/roster/preview", "preview", outcomeID)}
-		if retracts {
-			after := a.After(in.Known)
-			p.Before, p.After = &in.Known, &after
+		p = proposal{Lines: a.Lines, Notes: slices.Concat(a.Notes, uses), Back: mistakesPath, Before: &in.Known, After: a.Compared(in.Known)}
+		var outcome []string
+		p.Outcome = func(v *web.Visit) error {
+			return web.Render(v, http.StatusOK, "mistakes", v.Say("roster"), mistakesPage{Outcome: outcome})
 		}
 		p.Apply = func(ctx context.Context, client *admin.Client) error {
 			done, err := client.Amend(ctx, a, revision)
@@ -85,10 +84,7 @@ func previewAmendment(v *web.Visit) error {
 			if since, err := tellUses(ctx, client); err == nil { // else what the preview found stands
 				uses = since
 			}
-			show := func(v *web.Visit) error {
-				return web.Render(v, http.StatusOK, "mistakes", v.Say("roster"), mistakesPage{Outcome: append(done.Sentences(in.Language), uses...)})
-			}
-			v.SwapRoster(&web.PreviewedRoster{ID: outcomeID, Show: show, Apply: show})
+			outcome = append(done.Sentences(in.Language), uses...)
 			return nil
 		}
 		return p, err

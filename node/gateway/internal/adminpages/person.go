@@ -58,6 +58,7 @@ func showPerson(v *web.Visit, client *admin.Client, problems []string) error {
 	if err != nil {
 		return err
 	}
+	installation.Language = v.Language()
 	known, cal, id := installation.Known, installation.Calendar, v.Request.URL.Query().Get("id")
 	page := personPage{
 		Problems: problems, Sent: v.Request.PostForm, ID: id, places: placesOf(known),
@@ -66,7 +67,7 @@ func showPerson(v *web.Visit, client *admin.Client, problems []string) error {
 	if i := slices.IndexFunc(known.Students, func(s graph.Student) bool { return s.ID == id }); i >= 0 {
 		page.Name, page.Kana, page.IsStudent = known.Students[i].Name, known.Students[i].Kana, true
 	} else if i := slices.IndexFunc(known.Teachers, func(t graph.Teacher) bool { return t.ID == id }); i >= 0 {
-		page.Name, page.Roles = known.Teachers[i].Name, roster.WrittenRoles(known.Teachers[i])
+		page.Name, page.Roles = known.Teachers[i].Name, installation.WrittenRoles(known.Teachers[i])
 	} else {
 		return say.Error("the roster has no teacher or student %q", "名簿に %q という教員・生徒はいません", id)
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"sync"
 
 	"kaban/enforce/graph"
 	"kaban/internal/say"
@@ -28,6 +29,21 @@ type proposal struct {
 	Back, Next string
 	// Done is the key of what that page then says, if it is not "roster-applied".
 	Done string
+	// Outcome, if set, is the page that follows the change instead.
+	Outcome func(*web.Visit) error
+}
+
+// pending is a proposal that a session keeps. The second press of a double click waits for the first, and is told that it is done.
+type pending struct {
+	id string
+	mu sync.Mutex
+	proposal
+	applied bool
+}
+
+type stalePage struct {
+	Back    string
+	Applied bool
 }
 
 type previewPage struct {
@@ -57,14 +73,14 @@ func propose(v *web.Visit, refuse refusal, work func(client *admin.Client, insta
 		}
 		installation.Language, installation.Reassign = v.Language(), v.Request.PostFormValue("reassign") != ""
 		p, err := work(client, installation, revision)
+		language, label := say.Language(v.Language()), func(key string) string { return v.Say(key) }
 		if err != nil {
-			return refuse(v, client, strings.Split(say.Of(err).In(say.Language(v.Language())), "\n"))
+			return refuse(v, client, inPageWords(strings.Split(say.Of(err).In(language), "\n"), language == say.Japanese, label))
 		}
-		id := rand.Text()
-		v.SwapRoster(&web.PreviewedRoster{ID: id, Apply: p.apply, Show: func(v *web.Visit) error {
-			return administer(v, func(client *admin.Client) error { return p.show(v, client, id, true) })
-		}})
-		return p.show(v, client, id, false)
+		p.Notes = inPageWords(p.Notes, language == say.Japanese, label)
+		kept := &pending{id: rand.Text(), proposal: p}
+		v.SwapRoster(&web.PreviewedRoster{ID: kept.id, Apply: kept.apply, Show: kept.showAgain})
+		return p.show(v, client, kept.id, false)
 	})
 }
 
@@ -109,21 +125,47 @@ func (p proposal) show(v *web.Visit, client *admin.Client, id string, inFull boo
 	return web.Render(v, http.StatusOK, "preview", v.Say("preview-title"), page)
 }
 
-func (p proposal) apply(v *web.Visit) error {
+func (p *pending) showAgain(v *web.Visit) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	switch {
+	case !p.applied:
+		return administer(v, func(client *admin.Client) error { return p.show(v, client, p.id, true) })
+	case p.Outcome != nil:
+		return p.Outcome(v)
+	}
+	return p.showApplied(v)
+}
+
+func (p *pending) showApplied(v *web.Visit) error {
+	return web.Render(v, http.StatusConflict, "stale", v.Say("preview-title"), stalePage{p.Next, true})
+}
+
+func (p *pending) apply(v *web.Visit) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.applied {
+		return p.showApplied(v)
+	}
 	return administer(v, func(client *admin.Client) error {
-		if err := p.Apply(v.Request.Context(), client); errors.Is(err, graph.ErrConflict) {
+		// A browser drops its first request at the second press.
+		if err := p.Apply(context.WithoutCancel(v.Request.Context()), client); errors.Is(err, graph.ErrConflict) {
 			return showStale(v, p.Back)
 		} else if err != nil {
 			return err
 		}
 		v.Notify(cmp.Or(p.Done, "roster-applied"))
-		v.GoBack(cmp.Or(p.Next, p.Back))
+		if p.Outcome != nil {
+			p.Next = web.PageURL("admin/roster/preview", "preview", p.id)
+		}
+		p.applied, p.proposal = true, proposal{Next: cmp.Or(p.Next, p.Back), Outcome: p.Outcome} // and lets go of the rosters
+		v.GoBack(p.Next)
 		return nil
 	})
 }
 
 func showStale(v *web.Visit, back string) error {
-	return web.Render(v, http.StatusConflict, "stale", v.Say("preview-title"), back)
+	return web.Render(v, http.StatusConflict, "stale", v.Say("preview-title"), stalePage{Back: back})
 }
 
 func showPreviewInFull(v *web.Visit) error {
@@ -134,7 +176,7 @@ func showPreviewInFull(v *web.Visit) error {
 }
 
 func applyPreviewed(v *web.Visit) error {
-	if previewed := v.SwapRoster(nil); previewed != nil && previewed.ID == v.Request.PostFormValue("preview") {
+	if previewed := v.Previewed(); previewed != nil && previewed.ID == v.Request.PostFormValue("preview") {
 		return previewed.Apply(v)
 	}
 	return showStale(v, rosterPath)
