@@ -109,3 +109,15 @@ func TestOnlyItsCreatorsCreateADocument(t *testing.T) {
 	math.Raw("COPY", math.URL("Personal/plans/c.json")+"?trash", "", "Destination", math.URL("Personal/plans/c.json")).Is(200)
 	math.Get("Personal/plans/c.json").Reads(edited(plan, "Monday", "Friday"))
 }
+
+func TestADocumentThatNobodyCouldWriteIsNotCreated(t *testing.T) {
+	const path = "Personal/a.json"
+	homeroom := newSchoolUnder(t, sourceOf(`rule { permit }`), xacml.Source{Name: "plan.schema.json", Text: []byte(`{"Place": "Personal/*.json",
+		"Role": {"author": "authorId", "reader": "readerIds"}, "Create": ["belong"], "Permission": {"read": ["author", "reader"], "write": ["author"]}}`)}).as("homeroom")
+	for _, stranded := range []string{`{}`, `{"authorId": ""}`, `{"authorId": []}`, `{"authorId": null}`, `{"authorId": "math "}`, `{"readerIds": ["math"]}`} {
+		homeroom.Put(path, stranded).Is(422).Has("Nobody could change").Has("/authorId")
+	}
+	homeroom.Put(path, `{"authorId": "Homeroom"}`).Is(422).Has(`the id is "homeroom"`).Has("正しい ID")
+	homeroom.Put(path, `{"authorId": "homeroom"}`).Is(201)
+	homeroom.Put("Personal/b.json", `{"authorId": "math"}`).Is(201)
+}

@@ -23,6 +23,11 @@ func ForeseePortion(judge *enforce.Judge, resource enforce.Resource, root string
 	return parts.Foresee(judge, resource, judge.Parts().ElementsOf(root), roles)
 }
 
+// MayCreateDocument reports whether a schema is for the file's place, and lets the user create it.
+func MayCreateDocument(judge *enforce.Judge, resource enforce.Resource) bool {
+	return parts.MayCreate(judge, resource)
+}
+
 // PortionOf is for a sample. shown says, by the path of each of its parts, whether the user reads it.
 func PortionOf(judge *enforce.Judge, resource enforce.Resource, sample []byte) (_ Portion, shown map[string]bool, isDocument bool, err error) {
 	content := io.NewSectionReader(bytes.NewReader(sample), 0, int64(len(sample)))

@@ -13,6 +13,7 @@ import (
 	"kaban/internal/dav"
 	"kaban/node/internal/api"
 	"kaban/node/internal/host"
+	"kaban/policies/nets"
 )
 
 const (
@@ -23,6 +24,16 @@ const (
 
 func conflict(format string, args ...any) error {
 	return dav.Refuse(http.StatusConflict, fmt.Sprintf(format, args...))
+}
+
+const takeBackNeedsRule = "Taking back needs a rule of the policy that lets you fire takeBack; your administrator can see with `kaban policy who STUDENT --action fire` who may."
+
+// forbidden depends only on the request, so it tells nothing of what is running.
+func (a *attempt) forbidden() error {
+	if a.Transition == nets.TakeBack {
+		return dav.Refuse(http.StatusForbidden, takeBackNeedsRule)
+	}
+	return dav.ErrForbidden
 }
 
 // fire decides, records and fires while nothing else can.
@@ -37,7 +48,7 @@ func (a *attempt) fire(judge *enforce.Judge, now davfs.Moment) (*workflow.Instan
 		if now.Locked && judge.MayFire(instance, enforce.Firing{Transition: a.Transition}).Permit {
 			return nil, dav.Refuse(http.StatusLocked, "A record is being edited. Try again when it has been closed.")
 		}
-		return nil, dav.ErrForbidden
+		return nil, a.forbidden()
 	}
 	if instance == a.fresh && instance.Net.AsksSchool && instance.School == "" { // there was none to join
 		return nil, a.lacksSchool()
@@ -71,7 +82,7 @@ func (a *attempt) target(judge *enforce.Judge, now davfs.Moment) (*workflow.Inst
 	case a.fresh != nil && a.fresh.Net.Shared && len(running) > 0:
 		return nil, conflict(api.NotNow)
 	case a.fresh != nil:
-		if earlier := startedBy(a.facts.User, a.fresh, running); earlier != nil {
+		if earlier := a.fresh.Repeats(a.facts.User, running); earlier != nil {
 			return nil, conflict("You have started this already, as instance %s.", earlier.ID)
 		}
 		if len(running) >= maxRunning {
@@ -84,13 +95,16 @@ func (a *attempt) target(judge *enforce.Judge, now davfs.Moment) (*workflow.Inst
 			return nil, err
 		}
 		if len(found) == 0 {
-			return nil, dav.ErrForbidden // as for one that is not the user's to see
+			return nil, a.forbidden() // as for one that is not the user's to see
 		}
 		return found[0], nil
 	}
 	running = slices.DeleteFunc(running, func(in *workflow.Instance) bool { return !slices.Contains(firable(judge, in), a.Transition) })
 	switch len(running) {
 	case 0:
+		if a.Transition == nets.TakeBack {
+			return nil, conflict("There is no running %q in which you can fire %q. %s", a.Workflow, a.Transition, takeBackNeedsRule)
+		}
 		return nil, conflict("There is no running %q in which you can fire %q.", a.Workflow, a.Transition)
 	case 1:
 		return running[0], nil

@@ -72,7 +72,7 @@ func (n *node) workflowsFor(ctx context.Context, facts grounds, repo host.Reposi
 		if shown.MayFire = firable(judge, fresh); shown.MayFire == nil {
 			continue
 		}
-		repeats := !net.AsksSchool && startedBy(facts.User, fresh, all) != nil
+		repeats := !net.AsksSchool && fresh.Repeats(facts.User, all) != nil
 		if net.Shared { // whoever may not watch the instance must not learn of it from a missing offer
 			repeats = slices.ContainsFunc(seen.Instances, func(in api.Instance) bool { return in.Workflow == net.Name && !in.Ended })
 		}
@@ -81,16 +81,6 @@ func (n *node) workflowsFor(ctx context.Context, facts grounds, repo host.Reposi
 		}
 	}
 	return seen, ground, nil
-}
-
-// startedBy returns the running instance that fresh would repeat, if there is one.
-func startedBy(user string, fresh *workflow.Instance, instances []*workflow.Instance) *workflow.Instance {
-	for _, in := range instances {
-		if in.Net.Name == fresh.Net.Name && in.Starter == user && in.School == fresh.School && !in.Ended() {
-			return in
-		}
-	}
-	return nil
 }
 
 // standing is a permit if the user may watch or start any of the policy's workflows.

@@ -57,7 +57,11 @@ func readDraft(paths ...string) (*admin.Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	return admin.NewDraft(sources)
+	draft, err := admin.NewDraft(sources)
+	if err == nil {
+		draft.Samples = samplesOf(findSuites(paths, sources).tables)
+	}
+	return draft, err
 }
 
 func readDocuments(paths ...string) ([]xacml.Source, error) {

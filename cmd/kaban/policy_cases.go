@@ -34,6 +34,9 @@ func runCases(cmd *cobra.Command, draft *admin.Draft, tables []string, live func
 		if err != nil {
 			return all, fmt.Errorf("the tests in %s cannot be run:\n%w", filepath.Dir(path), err)
 		}
+		for _, note := range outcome.Notes {
+			fmt.Fprintln(cmd.ErrOrStderr(), "kaban:", note)
+		}
 		all.Passed, all.Failures = all.Passed+outcome.Passed, append(all.Failures, outcome.Failures...)
 	}
 	return all, nil

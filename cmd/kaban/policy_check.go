@@ -25,7 +25,7 @@ func policyCheckCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			roster, skipped, err := rosterToCheck(cmd)
+			roster, skipped, err := rosterToCheck(cmd, draft)
 			if err != nil {
 				return err
 			}
@@ -54,7 +54,7 @@ func policyCheckCommand() *cobra.Command {
 }
 
 // rosterToCheck says why, if there is none.
-func rosterToCheck(cmd *cobra.Command) (roster graph.Roster, skipped string, err error) {
+func rosterToCheck(cmd *cobra.Command, draft *admin.Draft) (roster graph.Roster, skipped string, err error) {
 	s, err := loadSettings(cmd)
 	if err != nil {
 		return roster, "", err
@@ -63,8 +63,10 @@ func rosterToCheck(cmd *cobra.Command) (roster graph.Roster, skipped string, err
 		return roster, fmt.Sprintf("%s is no installation; name one with --dir", dirOf(cmd)), nil
 	}
 	err = withAdmin(cmd, func(client *admin.Client) (err error) {
-		roster, err = client.Roster(cmd.Context())
-		return err
+		if roster, err = client.Roster(cmd.Context()); err != nil {
+			return err
+		}
+		return client.FindFolders(cmd.Context(), draft, roster)
 	})
 	if len(roster.Teachers)+len(roster.Students) == 0 {
 		skipped = "the installation has nobody in its roster yet"
@@ -75,6 +77,9 @@ func rosterToCheck(cmd *cobra.Command) (roster graph.Roster, skipped string, err
 // warnOfFindings never stops a publication: a ban may be urgent.
 func warnOfFindings(cmd *cobra.Command, client *admin.Client, draft *admin.Draft) {
 	roster, err := client.Roster(cmd.Context())
+	if err == nil {
+		err = client.FindFolders(cmd.Context(), draft, roster)
+	}
 	if err != nil {
 		warn(cmd, []string{"the policy's names were not checked against the roster: " + err.Error()})
 	}

@@ -99,7 +99,7 @@ func (diff defaultDiff) print(w io.Writer, printAccess func()) {
 	const then = "\n    "
 	fmt.Fprintf(w, "\nTo take it on as it is, if you have no changes of your own:%s%s\n", then, strings.Join(diff.Remedy, then))
 	fmt.Fprintf(w, "To keep your own changes, run this instead. Before the last command, copy the rules and nets that you want\n"+
-		"from new-default into ours, each rule to the place named above. It shows who gains or loses, and asks.%s%s\n", then, strings.Join(diff.RemedyKeepingChanges, then))
+		"from new-default into in-force, each rule to the place named above. It shows who gains or loses, and asks.%s%s\n", then, strings.Join(diff.RemedyKeepingChanges, then))
 }
 
 func printDifference(w io.Writer, d prose.Difference) {

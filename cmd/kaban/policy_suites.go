@@ -192,6 +192,22 @@ func isSample(name string) bool {
 	return strings.Contains(name, testsSuffix+"/") && strings.EqualFold(filepath.Ext(name), ".xml")
 }
 
+// samplesOf returns the XML documents beside tables of cases. Running the cases reports one that cannot be read.
+func samplesOf(tables []string) (samples [][]byte) {
+	for _, cases := range tables {
+		folder := os.DirFS(filepath.Dir(cases))
+		_ = fs.WalkDir(folder, ".", func(name string, _ fs.DirEntry, _ error) error {
+			if strings.EqualFold(filepath.Ext(name), ".xml") {
+				if sample, err := fs.ReadFile(folder, name); err == nil {
+					samples = append(samples, sample)
+				}
+			}
+			return nil
+		})
+	}
+	return samples
+}
+
 func stemOf(name string) string { return strings.TrimSuffix(name, filepath.Ext(name)) }
 
 func isFolder(path string) bool {

@@ -161,3 +161,13 @@ func Running(instances []*Instance, clock Clock) (running []*Instance) {
 	}
 	return running
 }
+
+// Repeats returns the running instance that a user would repeat by starting this one, if there is one.
+func (in *Instance) Repeats(user string, running []*Instance) *Instance {
+	for _, other := range running {
+		if other.Net.Name == in.Net.Name && other.Starter == user && other.School == in.School && !other.Ended() {
+			return other
+		}
+	}
+	return nil
+}

@@ -2,21 +2,47 @@ package admin
 
 import (
 	"context"
+	"path"
 	"slices"
 
 	"golang.org/x/text/unicode/norm"
 
+	"kaban/davfs"
 	"kaban/enforce/graph"
 	"kaban/policies/check"
 )
 
 // Check returns what in a draft cannot do what its author meant. If nobody is in the roster, no name is looked up.
 func (d *Draft) Check(ctx context.Context, roster graph.Roster) ([]check.Finding, error) {
-	findings, err := check.Policy(ctx, d.Sources, d.Attachments, namesIn(roster))
+	names := namesIn(roster)
+	if names != nil {
+		names.Folders = d.Folders
+	}
+	findings, err := check.Policy(ctx, d.Sources, d.Attachments, names, d.Samples...)
 	if err == nil {
 		err = ctx.Err()
 	}
 	return findings, err
+}
+
+// FindFolders sets a draft's Folders. The nodes are asked only about names that look like a file's.
+func (c *Client) FindFolders(ctx context.Context, draft *Draft, roster graph.Roster) error {
+	names := slices.DeleteFunc(slices.Clone(draft.Engine.Constants("http://www.w3.org/2001/XMLSchema#string")), func(name string) bool {
+		return path.Ext(name) == "" || davfs.CheckPlace(name) != nil
+	})
+	if len(names) == 0 || len(roster.Students) == 0 {
+		return nil
+	}
+	inventory, err := c.inventory(ctx, namesIn(roster).Students)
+	for _, name := range names {
+		for _, files := range inventory {
+			if slices.ContainsFunc(files, func(file davfs.Listed) bool { return liesBelow(file, name) }) {
+				draft.Folders = append(draft.Folders, name)
+				break
+			}
+		}
+	}
+	return err
 }
 
 func namesIn(roster graph.Roster) *check.Roster {

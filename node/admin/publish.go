@@ -24,6 +24,9 @@ type Draft struct {
 	policies.Attachments
 	// Sources are the files as they were written.
 	Sources []xacml.Source
+	// Samples are the XML documents of its tests, and Folders the names in it that are folders here. Only Check reads them.
+	Samples [][]byte
+	Folders []string
 
 	documents []xacml.Source
 }

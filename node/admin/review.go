@@ -87,13 +87,15 @@ type Question struct {
 	// File stands for one saved at the start of the day, unless it is Found.
 	File  davfs.Listed
 	Found bool
+	// Folder says that a folder was named, and File stands for any file in it.
+	Folder bool
 	// Unanswered says that the student's node gave neither files nor running workflows.
 	Unanswered bool
 }
 
 // Ask gathers what decisions about a file depend on, or with no name, those about a repository.
 func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day calendar.Date) (Question, error) {
-	path, err := dav.SplitPath(name)
+	path, err := dav.SplitPath(review.FileFor(name))
 	if err != nil {
 		return Question{}, err
 	}
@@ -101,7 +103,7 @@ func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day
 	if err != nil {
 		return Question{}, err
 	}
-	q := Question{World: now.Over(roster)}
+	q := Question{World: now.Over(roster), Folder: review.FileFor(name) != name}
 	q.File = davfs.Listed{Path: q.World.Respell(path.String()), Modified: now.Calendar.Start(day)}
 	if q.Student, err = q.World.FindStudent(student); err != nil {
 		return q, err
@@ -112,6 +114,12 @@ func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day
 		if i := slices.IndexFunc(files, func(file davfs.Listed) bool { return dav.NameKey(file.Path) == spelling }); i >= 0 {
 			q.File, q.Found = files[i], true
 		}
+	}
+	if !q.Found && len(path) > 0 && slices.ContainsFunc(files, func(file davfs.Listed) bool { return liesBelow(file, q.File.Path) }) {
+		q.File.Path, q.Folder = review.FileFor(q.File.Path+"/"), true
+	}
+	if !q.Found {
+		q.World.SupposeUnsaved()
 	}
 	if q.Unanswered = !answered; err != nil || !answered {
 		return q, err
@@ -125,6 +133,10 @@ func (c *Client) Ask(ctx context.Context, now InForce, student, name string, day
 	err = c.stream(ctx, repositoryPath(api.Running, q.Student, nil), nil, func(body io.Reader) error { return json.NewDecoder(body).Decode(&running) })
 	q.World.Include(q.Student, running, now.Today, day)
 	return q, err
+}
+
+func liesBelow(file davfs.Listed, folder string) bool {
+	return strings.HasPrefix(dav.NameKey(file.Path), dav.NameKey(folder)+"/")
 }
 
 func (c *Client) portions(ctx context.Context, student string, inquiry review.Inquiry) (portions map[string]davfs.Portion, err error) {

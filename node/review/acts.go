@@ -86,6 +86,19 @@ func (a attempt) decide(judge *enforce.Judge) enforce.Decision {
 	return judge.MayFire(a.instance, a.firing)
 }
 
+// repeats reports whether an attempt would start what the user has running already, which a node refuses.
+func (w *World) repeats(a attempt, judge *enforce.Judge) bool {
+	return a.firing.Transition != "" && a.instance.Fired == 0 && a.instance.Repeats(judge.User(), w.running[judge.Student()]) != nil
+}
+
+// FileFor returns the file that a question about a path is about. For a folder, which ends in a slash, that is any file in it.
+func FileFor(path string) string {
+	if strings.HasSuffix(path, "/") && strings.Trim(path, "/") != "" {
+		return path + anything
+	}
+	return path
+}
+
 func enables(in *workflow.Instance, transition string) bool {
 	return slices.ContainsFunc(in.Enabled(), func(event *nets.Event) bool { return event.Name == transition })
 }

@@ -41,6 +41,8 @@ type Outcome struct {
 	Passed int `json:"passed"`
 	// Failures each name a row, what it expects and what the policy gives.
 	Failures []string `json:"failures"`
+	// Notes say how a row was understood.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // IsCases reports whether a file has the header of a table of cases.
@@ -59,6 +61,9 @@ func (w *World) Test(files fs.FS, name string) (Outcome, error) {
 	}
 	for _, row := range rows {
 		c, rowErr := w.readCase(files, row)
+		if file := row.Text("file"); FileFor(file) != file {
+			outcome.Notes = append(outcome.Notes, fmt.Sprintf("%s, row %d: %s is a folder, so the case is about a file in it, %s", name, row.Line(), file, FileFor(file)))
+		}
 		var failure string
 		if rowErr == nil {
 			failure, rowErr = w.runCase(c)
@@ -109,7 +114,7 @@ func (w *World) readCase(files fs.FS, row table.Row) (c testCase, all error) {
 	if c.act, err = ParseAct(row.Code("action")); err != nil {
 		return c, errors.Join(all, row.Wrong("action", err))
 	}
-	check("file", c.act.checkFile(row.Text("file")))
+	check("file", c.act.checkFile(FileFor(row.Text("file"))))
 	c.day, err = parseDay(row.Raw("date"))
 	check("date", err)
 	modified := c.day
@@ -117,7 +122,7 @@ func (w *World) readCase(files fs.FS, row table.Row) (c testCase, all error) {
 		modified, err = parseDay(row.Raw("modified"))
 		check("modified", err)
 	}
-	c.file, _ = davfs.Classify(w.Respell(row.Text("file")), w.noon(modified))
+	c.file, _ = davfs.Classify(w.Respell(FileFor(row.Text("file"))), w.noon(modified))
 	c.expect, err = expectation(row, c.act)
 	check("expect", err)
 	c.write, c.checksWrite = answer("write")

@@ -33,6 +33,10 @@ type Request struct {
 	// Transition is the one to fire. NotEnabled says that the net forbids that now, whatever the policy says.
 	Transition string `json:"transition,omitempty"`
 	NotEnabled bool   `json:"notEnabled,omitempty"`
+	// Repeats says that the user has started this already, and so cannot start it again.
+	Repeats bool `json:"repeats,omitempty"`
+	// Narrowed says that Rule permits the action on the file, and masks or the rules on its parts forbid it.
+	Narrowed bool `json:"narrowed,omitempty"`
 	// Result is "full", "masked" or "denied"; Rule is the one that decided, if one did.
 	Result string `json:"result"`
 	Rule   string `json:"rule,omitempty"`
@@ -87,10 +91,11 @@ func (w *World) ExplainAct(user, student string, file davfs.Listed, act Act, day
 	if act.onWorkflow() {
 		attempts, err := w.attempts(student, act, day)
 		for _, a := range attempts {
-			explanation.Permitted = explanation.Permitted || a.decide(judge).Permit
+			repeats := w.repeats(a, judge)
+			explanation.Permitted = explanation.Permitted || a.decide(judge).Permit && !repeats
 			for _, step := range judge.ExplainAbout(a.instance, act.Action, a.firing) {
 				request := requestOf(step, user, student)
-				if request.Transition, request.NotEnabled = a.firing.Transition, !a.enabled; request.Result == masked {
+				if request.Transition, request.NotEnabled, request.Repeats = a.firing.Transition, !a.enabled, repeats; request.Result == masked || repeats {
 					request.Result = denied // an instance cannot be masked
 				}
 				explanation.Requests = append(explanation.Requests, request)
@@ -106,6 +111,8 @@ func (w *World) ExplainAct(user, student string, file davfs.Listed, act Act, day
 		request := requestOf(step, user, student)
 		if act.Action == enforce.Read && request.Result == full {
 			request.Result = explanation.Read // rules on parts may narrow it
+		} else if request.Result != denied && !explanation.Permitted {
+			request.Result, request.Narrowed = denied, true
 		}
 		explanation.Requests = append(explanation.Requests, request)
 	}

@@ -16,7 +16,7 @@ import (
 // user's change: nets, schemas and what a share grants. It also says where Diff stops looking.
 func Notes(before, after *World, day calendar.Date, language string) []string {
 	d := newDiffer(before, after, day)
-	notes := slices.Concat(notesOnNets(before.attached.Nets, after.attached.Nets), notesOnSchemas(before.attached.Parts, after.attached.Parts), d.notesOnShares())
+	notes := slices.Concat(notesOnNets(before.attached.Nets, after.attached.Nets), notesOnSchemas(before.attached.Parts, after.attached.Parts), d.notesOnCreators(), d.notesOnShares())
 	_, cutShort := d.findStories()
 	for _, name := range cutShort {
 		notes = append(notes, say.Both(

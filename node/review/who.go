@@ -20,6 +20,9 @@ type Inquiry = api.Inquiry
 // content. It is for the policy in force only. Without it they go by the file's name.
 func (w *World) Consult(examine func(Inquiry) (map[string]davfs.Portion, error)) { w.examine = examine }
 
+// SupposeUnsaved has Who and Explain take their file not to exist yet, so that to write it is to create it.
+func (w *World) SupposeUnsaved() { w.unsaved = true }
+
 // SupposedRoot returns the root element that Who and Explain take a file to have, if they do not know.
 func (w *World) SupposedRoot(file string) (root string) {
 	if w.examine != nil || w.attached.Parts.ElementsAt(file) != nil || !strings.EqualFold(path.Ext(file), ".xml") {
@@ -39,7 +42,13 @@ func (w *World) accessOfEach(judges map[string]*enforce.Judge, file davfs.Listed
 	for user, judge := range judges {
 		resource, _ := file.Resource(user)
 		if w.examine == nil {
-			all[user] = foreseenAccess(judge, resource, document{root: w.SupposedRoot(file.Path)})
+			access := foreseenAccess(judge, resource, document{root: w.SupposedRoot(file.Path)})
+			if schema := w.attached.Parts.SchemaAt(resource.Path); w.unsaved && schema != nil {
+				if access.Write = davfs.MayCreateDocument(judge, resource); !access.Write || schema.Creators() != nil {
+					access.Parts.Write, access.Parts.Remove = davfs.Extent{}, davfs.Extent{}
+				}
+			}
+			all[user] = access
 		} else if all[user] = accessOf(judge, resource); all[user].Read != denied {
 			inquiry.Users, inquiry.Running = append(inquiry.Users, user), w.running[judge.Student()]
 		}
@@ -140,7 +149,7 @@ func (w *World) WhoMay(student string, file davfs.Listed, day calendar.Date, act
 			}
 			for _, a := range attempts {
 				for _, user := range w.users {
-					if decision := a.decide(judges[user]); decision.Permit {
+					if decision := a.decide(judges[user]); decision.Permit && !w.repeats(a, judges[user]) {
 						add(user, a.firing.Transition, groundOf(decision, judges[user].ExplainAbout(a.instance, act.Action, a.firing)))
 					}
 				}

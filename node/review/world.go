@@ -39,8 +39,10 @@ type World struct {
 	spellings func() spellings
 	// supposed is what a question takes for granted about a workflow.
 	supposed supposition
-	memory   *enforce.Memory
-	examine  func(Inquiry) (map[string]davfs.Portion, error)
+	// unsaved says that the file in question does not exist yet.
+	unsaved bool
+	memory  *enforce.Memory
+	examine func(Inquiry) (map[string]davfs.Portion, error)
 }
 
 type place struct {

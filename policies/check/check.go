@@ -24,16 +24,20 @@ type Kind string
 
 // The kinds.
 const (
-	NeverApplies     Kind = "never-applies"
-	NoEffect         Kind = "no-effect"
-	OpenBan          Kind = "open-ban"
-	ImpossibleValue  Kind = "impossible-value"
-	NotInRoster      Kind = "not-in-roster"
-	NoRelation       Kind = "no-relation"
-	NoDates          Kind = "no-dates"
-	FinalMarking     Kind = "final-marking"
-	UnsharedWorkflow Kind = "unshared-workflow"
-	NoCreator        Kind = "no-creator"
+	NeverApplies      Kind = "never-applies"
+	NoEffect          Kind = "no-effect"
+	OpenBan           Kind = "open-ban"
+	ImpossibleValue   Kind = "impossible-value"
+	NotInRoster       Kind = "not-in-roster"
+	NoRelation        Kind = "no-relation"
+	NoDates           Kind = "no-dates"
+	FinalMarking      Kind = "final-marking"
+	UnsharedWorkflow  Kind = "unshared-workflow"
+	NoCreator         Kind = "no-creator"
+	OneName           Kind = "one-name"
+	IgnoredObligation Kind = "ignored-obligation"
+	SelectsNothing    Kind = "selects-nothing"
+	NoTakeBack        Kind = "no-take-back"
 	// GaveUp says that the check is not whole. It cannot be accepted.
 	GaveUp Kind = "gave-up"
 )
@@ -58,6 +62,8 @@ type Roster struct {
 	Teachers, Students, Schools, Subjects []string
 	// Roles has the names that someone holds, by group.
 	Roles map[string][]string
+	// Folders are paths, with no final slash, that are a folder in some repository.
+	Folders []string
 }
 
 // patience bounds the reasoning about one policy.
@@ -83,8 +89,8 @@ type checker struct {
 }
 
 // Policy returns the findings in order of file and line. It takes sources that compile, and what
-// policies.Attach made of them. With a nil roster, no name is looked up.
-func Policy(ctx context.Context, sources []xacml.Source, attached policies.Attachments, roster *Roster) ([]Finding, error) {
+// policies.Attach made of them. With a nil roster, no name is looked up. samples are the XML documents of its tests.
+func Policy(ctx context.Context, sources []xacml.Source, attached policies.Attachments, roster *Roster, samples ...[]byte) ([]Finding, error) {
 	tree, err := policies.Outline(sources)
 	if err != nil {
 		return nil, err
@@ -101,7 +107,11 @@ func Policy(ctx context.Context, sources []xacml.Source, attached policies.Attac
 	}
 	c.exploreWorkflows()
 	c.checkValues()
+	c.checkFolders()
+	c.checkObligations()
+	c.checkSamples(samples)
 	c.checkSharing()
+	c.checkTakingBack()
 	c.checkSchemas()
 	c.checkBans(c.checkEffects())
 	if len(c.undecided) > 0 {

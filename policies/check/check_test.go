@@ -236,8 +236,8 @@ func TestWorkflows(t *testing.T) {
 	expect(t, reading(`workflowMatches == "fired" and actionId == "read"`, ""), "the rule `read` can never apply: .*`keeps marking` after `workflow letter` .letter.net:2")
 	expect(t, reading(`workflowMarking == "q"`, ""), "can never apply to a file")
 	expect(t, reading(`workflowMarking == "q" and actionId == "watch"`, ""))
-	expect(t, reading(`workflowMatches == "fired" and actionId == "read"`, "keeps marking"))
-	expect(t, reading(`workflowMarking == "p" and actionId == "read"`, "keeps marking"), "never-applies")
+	expect(t, reading(`workflowMatches == "fired" and actionId == "read"`, "keeps marking"), "no-take-back")
+	expect(t, reading(`workflowMarking == "p" and actionId == "read"`, "keeps marking"), "no-take-back", "never-applies")
 	expect(t, policies.Default()[:1], "no .net file")
 
 	const chart = "workflow ward %s\nplace here = chart\nplace there\ntransition send: here(chart) -> there(chart) with chart.move\n" +

@@ -157,6 +157,31 @@ func (c *checker) rival(d *decision, r rule, permits bool, idle map[*outline.Nod
 	return nil
 }
 
+// overriders names the denies without which an idle permit would change an answer.
+func (c *checker) overriders(d *decision, r rule, idle map[*outline.Node]bool) (names []string) {
+	denies := slices.DeleteFunc(slices.Clone(c.rules), func(other rule) bool { return other.Permits || idle[other.Node] })
+	if !r.Permits || len(denies) == 0 {
+		return nil
+	}
+	refused, outcomes := d.answer().permit.Not(), slices.Clone(d.outcomes)
+	for _, deny := range denies {
+		_, leaveOut := d.without(deny)
+		leaveOut()
+	}
+	otherwise, _ := d.without(r)
+	wouldMatter := d.differ(d.answer(), otherwise)
+	d.outcomes = outcomes
+	if d.AskInTwo(c.ctx, given(d.real, d.applies(r)), refused, wouldMatter) != logic.Possible {
+		return nil
+	}
+	for _, deny := range denies {
+		if d.Holds(d.applies(deny)) && (names == nil || !deny.isLastWord()) {
+			names = append(names, "the deny in "+placed(deny.Node))
+		}
+	}
+	return names
+}
+
 const denyFirst = "Put the deny before the permits under firstApplicable, or have the policy or set that holds both apply denyOverrides."
 
 func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*outline.Node]bool) {
@@ -171,7 +196,10 @@ func (c *checker) reportIdle(d *decision, r rule, matters logic.Bit, idle map[*o
 		return d.AskInTwo(c.ctx, given(d.real, applies), bits...) == logic.Possible
 	}
 	var cause, remedy string
-	switch {
+	switch denies := c.overriders(d, r, idle); {
+	case denies != nil:
+		cause = listed(denies, "and") + " has turned this permit off: what only it would permit is still refused"
+		remedy = "If the permit is to hold, make the exception in the deny itself, or put the permit before it under firstApplicable. Remove the permit only if the deny is meant to end it."
 	case !r.Permits && possible(permitted):
 		cause, remedy = "it bans nobody, since a permit wins over it"+by(true), denyFirst
 	case !r.Permits && r.namesPeople() && r.reads("subjectType"):

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -76,4 +77,43 @@ func (c *checker) checkPath(n *outline.Node, m mention) {
 	if fault != "" {
 		c.reportImpossible(n, m.Place, fmt.Sprintf("no resourceId fits %q: %s", text, fault), remedy)
 	}
+}
+
+// checkFolders finds a deny that names a folder as if that covered the files in it.
+func (c *checker) checkFolders() {
+	for _, r := range c.rules {
+		if r.Permits {
+			continue
+		}
+		var names []mention
+		var beginnings []string
+		seen := map[*outline.Expression]bool{}
+		for _, test := range r.tests() {
+			test.Walk(seen, func(e *outline.Expression) bool {
+				for _, m := range mentionsIn(e) {
+					switch {
+					case m.attribute.Name() != "resourceId":
+					case m.test.Operator == function.Equality:
+						names = append(names, m)
+					case m.test.ID == function.V3+"string-starts-with" && m.first:
+						beginnings = append(beginnings, m.Value.Text())
+					}
+				}
+				return !e.Is(":not")
+			})
+		}
+		for _, m := range names {
+			text := m.Value.Text()
+			folder := strings.TrimSuffix(text, "/") + "/"
+			covered := slices.ContainsFunc(beginnings, func(beginning string) bool { return beginning == folder || beginning == text })
+			if !covered && pathFault(text, true) == "" && !strings.Contains(text, "*") && c.seemsFolder(text) {
+				c.report(OneName, r.Node, m.Place, fmt.Sprintf("%s covers only the one name %q, and no file below that folder", title(r.Node), text),
+					fmt.Sprintf("For all that is in the folder, write stringStartsWith(%q, resourceId).", folder)+ifMeant(OneName))
+			}
+		}
+	}
+}
+
+func (c *checker) seemsFolder(name string) bool {
+	return path.Ext(name) == "" || c.roster != nil && slices.ContainsFunc(c.roster.Folders, func(folder string) bool { return strings.EqualFold(folder, name) })
 }

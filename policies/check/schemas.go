@@ -26,7 +26,9 @@ func (c *checker) checkSchemas() {
 					fmt.Sprintf(`%s If it is meant, add "$comment": "check: accept %s".`, remedy, kind)})
 			}
 		}
-		if !schema.CanBeCreated() {
+		if schema.Creators() != nil && !schema.CanBeCreated() {
+			report(NoCreator, "Permission", "nobody can create a document of this schema: nobody could ever change or delete one", `Name someone under "write" in a Permission.`)
+		} else if !schema.CanBeCreated() {
 			report(NoCreator, "Permission", "nobody can create a document of this schema: its only writers, or those of a required field, are named inside it, and a new document gives no roles",
 				`Say who may create one, beside "Place", as in "Create": ["belong", "post=nurse"].`)
 		} else if !c.letsCreate(schema) {

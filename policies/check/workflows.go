@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"kaban/policies/internal/logic"
 	"kaban/policies/nets"
 	"kaban/policies/xacml"
 )
@@ -69,6 +70,24 @@ func (c *checker) checkSharing() {
 			c.findings = append(c.findings, Finding{UnsharedWorkflow, flow.source.Name, flow.Line(), "",
 				fmt.Sprintf("in the workflow `%s`, `%s` makes `%s` wait, but each user who starts it gets an instance of their own, so a second user can still fire `%[3]s`", flow.Name, blocker, waiter),
 				fmt.Sprintf("Give each student one instance, which all users share: add `shared` after `workflow %s`. If it is meant, write `// check: accept %s` in the net.", flow.Name, UnsharedWorkflow)})
+		}
+	}
+}
+
+// checkTakingBack finds a net that keeps its marking for ever, since nobody may end it.
+func (c *checker) checkTakingBack() {
+	for _, flow := range c.workflows {
+		ends := !flow.explored || slices.ContainsFunc(flow.states, func(s nets.State) bool { return s.Final })
+		if !flow.KeepsMarking || !ends || accepts(string(flow.source.Text), NoTakeBack) {
+			continue
+		}
+		d := c.anyRequest()
+		takesBack := d.And(d.has(d.bags["actionId"], "fire"), d.has(d.bags["workflow"], flow.Name), d.has(d.bags["workflowTransition"], nets.TakeBack))
+		d.settle()
+		if d.Ask(c.ctx, d.real, takesBack, d.answer().permit) == logic.Impossible {
+			c.findings = append(c.findings, Finding{NoTakeBack, flow.source.Name, flow.Line(), "",
+				fmt.Sprintf("the workflow `%s` keeps its marking, but no rule lets anyone fire `%s`, so nobody can end what its last state grants", flow.Name, nets.TakeBack),
+				fmt.Sprintf("Add a rule that permits actionId == \"fire\" with workflow == %q and workflowTransition == %q. If it is meant, write `// check: accept %s` in the net.", flow.Name, nets.TakeBack, NoTakeBack)})
 		}
 	}
 }

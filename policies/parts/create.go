@@ -1,11 +1,13 @@
 package parts
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"kaban/internal/doctree"
+	"kaban/internal/say"
 	"kaban/policies/internal/suggest"
 )
 
@@ -79,5 +81,45 @@ func (s *Schema) CanBeCreated() bool {
 			return !again && slices.ContainsFunc(each.required, func(key string) bool { return !writable(ofMember(shapes, key), allowed) })
 		})
 	}
-	return s.creators != nil || writable(withAlso([]*shape{s.top}), Allowed{true, true})
+	if s.creators != nil {
+		return s.HasWriter(s.RoleNames())
+	}
+	return writable(withAlso([]*shape{s.top}), Allowed{true, true})
+}
+
+// HasWriter reports whether anybody could change some part of a document that gives only these of its roles.
+func (s *Schema) HasWriter(given []string) bool {
+	_, some := s.Range(slices.Concat(relations, s.rosterRoles, given))
+	return some.Write
+}
+
+// Named returns the JSON Pointer of a role's field, and the ids that a document has there.
+func (s *Schema) Named(d *doctree.Document, role string) (pointer string, ids []string) {
+	field := d.Root.At(s.roles[role])
+	items := []*doctree.Node{field}
+	if field != nil && field.Kind == doctree.Array {
+		items = field.Children
+	}
+	for _, item := range items {
+		if item != nil && (item.Kind == doctree.String || item.Kind == doctree.Number) {
+			ids = append(ids, item.Value)
+		}
+	}
+	return "/" + strings.Join(s.roles[role], "/"), ids
+}
+
+var roleWords = map[string]say.Text{
+	"belong": {English: "the homeroom teacher", Japanese: "担任"}, "teach": {English: "a subject teacher", Japanese: "教科担当"},
+	"manage": {English: "an admissions officer", Japanese: "入試担当"}, "staff": {English: "the school's staff", Japanese: "学校の教職員"},
+	"owner": {English: "the student", Japanese: "生徒本人"}, "post=nurse": {English: "the school nurse", Japanese: "養護教諭"},
+	"post=principal": {English: "the principal", Japanese: "校長"},
+}
+
+// WordRoles names the roles of a schema as a school does.
+func WordRoles(roles []string) say.Text {
+	words := make([]say.Text, len(roles))
+	for i, role := range roles {
+		words[i] = cmp.Or(roleWords[role], say.Same(role))
+	}
+	return say.Join(words)
 }

@@ -120,5 +120,9 @@ func describeSchema(it *Item) *Item {
 	}
 	it.Sentence = say.Both("The JSON documents at %s must fit this schema, which also says who may read and write each field.",
 		"「%s」のJSON文書は、この様式に従う必要があります。項目ごとに誰が閲覧・編集できるかも、この様式で決まります。", strings.Join(places, ", "))
+	creators := []string{""}
+	if json.Unmarshal(top["Create"], &creators[0]) == nil || json.Unmarshal(top["Create"], &creators) == nil {
+		it.Sentence = say.Both("%s Only these may create one, where a rule lets them write: %s.", "%s新しく作れるのは、規則で書き込みが認められた次の人だけです：%s。", it.Sentence, parts.WordRoles(creators))
+	}
 	return it
 }

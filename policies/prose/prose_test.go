@@ -162,9 +162,10 @@ func TestVariablesThatDoubleAreNotFollowedForEver(t *testing.T) {
 
 func TestSchemasAndPlacesAreListed(t *testing.T) {
 	p := wordsFor(inALFA(`rule { target clause element == "/card" permit }`),
-		xacml.Source{Name: "a.schema.json", Text: []byte(`{"Place": ["Personal/a/", "Personal/b/"], "Permission": {"read": ["belong"]}}`)},
+		xacml.Source{Name: "a.schema.json", Text: []byte(`{"Place": ["Personal/a/", "Personal/b/"], "Create": ["post=nurse"], "Permission": {"read": ["belong"]}}`)},
 		xacml.Source{Name: `dir\b.place.json`, Text: []byte(`{"Place": "Personal/health/", "Root": "card"}`)})
-	if len(p.Schemas) != 2 || !strings.Contains(p.Schemas[0].Sentence.English, "at Personal/a/, Personal/b/ must fit") ||
+	if len(p.Schemas) != 2 || !strings.Contains(p.Schemas[0].Sentence.English, "lets them write: the school nurse") ||
+		!strings.Contains(p.Schemas[0].Sentence.English, "at Personal/a/, Personal/b/ must fit") ||
 		p.Schemas[1].Name != "b.place.json" || !strings.Contains(p.Schemas[1].Sentence.English, `at Personal/health/ must be an XML document whose root element is "card"`) {
 		t.Errorf("%+v %+v", p.Schemas[0], p.Schemas[1:])
 	}

@@ -65,7 +65,7 @@ func TestFirstReleaseIsShownTheNewerDefaultAndTakesItOn(t *testing.T) {
 		return all
 	}
 	told := f.run("policy", "default", "--diff")
-	expectIn(t, told, "old transfer rule", "nurseKeepsHealth, in default.alfa, after Kaban.schoolRecords.subjectYearsTaught", "yogo", "Personal/health/", "kocho", "kaban policy show --out ours")
+	expectIn(t, told, "old transfer rule", "nurseKeepsHealth, in default.alfa, after Kaban.schoolRecords.subjectYearsTaught", "yogo", "Personal/health/", "kocho", "kaban policy show --out in-force")
 	expectIn(t, differences(), "added Kaban.schoolRecords.principalReadsAll", "changed Kaban.schoolRecords.transferRead", "changed transfer", "removed Example.cards")
 	if version := f.status().PolicyVersion; version != 2 {
 		t.Fatalf("version %d was published unasked", version)
@@ -73,11 +73,11 @@ func TestFirstReleaseIsShownTheNewerDefaultAndTakesItOn(t *testing.T) {
 
 	t.Chdir(t.TempDir())
 	f.run("policy", "default", "--out", "new-default")
-	f.run("policy", "show", "--out", "ours")
+	f.run("policy", "show", "--out", "in-force")
 	for _, name := range []string{"default.alfa", "transfer.net"} {
-		check(t, os.WriteFile(filepath.Join("ours", name), must(os.ReadFile(filepath.Join("new-default", name))), 0o600))
+		check(t, os.WriteFile(filepath.Join("in-force", name), must(os.ReadFile(filepath.Join("new-default", name))), 0o600))
 	}
-	f.run("policy", "publish", "--yes", "ours")
+	f.run("policy", "publish", "--yes", "in-force")
 	if left := differences(); strings.Contains(left, "Kaban.") || !strings.Contains(left, "removed Example.cards") {
 		t.Errorf("only the school's own rules should differ:\n%s", left)
 	}

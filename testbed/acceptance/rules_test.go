@@ -39,7 +39,7 @@ func TestKeptAndSharedWorkflows(t *testing.T) {
 	clerk.Get(allergy).Is(200)
 	pages := b.visit("sato")
 	pages.get("/web/workflows", "student", "hana").Is(200).Has("until someone takes it back").Has(`value="takeBack"`).Has("everyone works in the same one").Lacks("start-chart")
-	fire(clerk, "note", "takeBack").Is(409)
+	fire(clerk, "note", "takeBack").Is(409).Has("a rule of the policy")
 	pages.post("/web/workflows", "student", "hana", "workflow", "note", "transition", "takeBack").Is(303)
 	clerk.Get(allergy).Is(404)
 	pages.get("/web/workflows", "student", "hana").Has("Taken back").Has("start-note")

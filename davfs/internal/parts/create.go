@@ -1,9 +1,11 @@
 package parts
 
 import (
-	"cmp"
 	"io"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"kaban/enforce"
 	"kaban/internal/doctree"
@@ -45,21 +47,80 @@ func (g *Guard) admit(upload *io.SectionReader, may func(*doctree.Document) erro
 	if err := may(d); err != nil {
 		return err
 	}
-	return g.validate(d, nil)
+	if err := g.validate(d, nil); err != nil {
+		return err
+	}
+	return g.checkHasWriter(d)
+}
+
+// checkHasWriter refuses a document that nobody could change or delete. Without Create, its creator can.
+func (g *Guard) checkHasWriter(d *doctree.Document) error {
+	if g.schema == nil || g.schema.Creators() == nil {
+		return nil
+	}
+	var given, fields []string
+	var slip say.Text
+	for _, role := range g.schema.RoleNames() {
+		if !g.schema.HasWriter([]string{role}) {
+			continue
+		}
+		field, ids := g.schema.Named(d, role)
+		fields = append(fields, field)
+		for _, id := range ids {
+			if meant := g.idMeantBy(id); meant != id {
+				slip = say.Both(" It has %.80q, where the id is %.80q.", "「%.80s」とありますが、正しい ID は「%.80s」です。", id, meant)
+			} else if id != "" {
+				given = append(given, role)
+			}
+		}
+	}
+	switch {
+	case g.schema.HasWriter(given):
+		return nil
+	case fields == nil:
+		return refuse(Invalid, "Nobody could change or delete this document once it is saved, since its schema names no writer. Tell your administrator.",
+			"この様式には編集できる人が決められていないため、保存すると誰も変更・削除できなくなります。管理者に連絡してください。")
+	}
+	return refuse(Invalid, "Nobody could change or delete this document once it is saved. Put the exact user id of whoever is to keep it in %s.%s",
+		"このまま保存すると、誰もこの文書を変更・削除できなくなります。項目 %s に、担当する人の ID を正確に入力してください。%s", strings.Join(fields, ", "), slip)
+}
+
+// idMeantBy corrects the letter case and width of the two ids that a request knows, and the spaces around any.
+func (g *Guard) idMeantBy(typed string) string {
+	known := []string{g.judge.User(), g.judge.Student()}
+	for _, id := range known {
+		if !slices.Contains(known, typed) && strings.EqualFold(strings.TrimSpace(norm.NFKC.String(typed)), norm.NFKC.String(id)) {
+			return id
+		}
+	}
+	return strings.TrimSpace(typed)
+}
+
+// MayCreate reports whether the schema of a place lets the user create some document there. It is false with no schema.
+func MayCreate(judge *enforce.Judge, resource enforce.Resource) bool {
+	schema := judge.Parts().SchemaAt(resource.Path)
+	return schema != nil && mayCreateUnder(schema, judge, resource)
+}
+
+func mayCreateUnder(schema *rules.Schema, judge *enforce.Judge, resource enforce.Resource) bool {
+	return slices.ContainsFunc(judge.Permits(enforce.Write, resource), func(permit enforce.Permit) bool {
+		roles, creators := judge.Roles(permit), schema.Creators()
+		if creators == nil {
+			return schema.Outline(roles)[0].Allowed.Write
+		}
+		return slices.ContainsFunc(roles, func(role string) bool { return slices.Contains(creators, role) })
+	})
 }
 
 func (g *Guard) mayCreate(d *doctree.Document) error {
 	if g.schema == nil || g.schema.Creators() == nil {
 		return g.mayWriteAll(d, nil)
 	}
-	creators := g.schema.Creators()
-	for _, permit := range g.judge.Permits(enforce.Write, g.resource) {
-		if slices.ContainsFunc(g.judge.Roles(permit), func(role string) bool { return slices.Contains(creators, role) }) {
-			return nil
-		}
+	if mayCreateUnder(g.schema, g.judge, g.resource) {
+		return nil
 	}
 	return refuse(Forbidden, "You may not create a document here. Ask someone who may (%s).",
-		"ここに新しい文書を作る権限がありません。作成できる担当者（%s）に依頼してください。", wordRoles(creators))
+		"ここに新しい文書を作る権限がありません。作成できる担当者（%s）に依頼してください。", rules.WordRoles(g.schema.Creators()))
 }
 
 func (g *Guard) mayWriteAll(d *doctree.Document, roles []string) error {
@@ -76,19 +137,4 @@ func (g *Guard) mayWriteAll(d *doctree.Document, roles []string) error {
 		}
 	}
 	return nil
-}
-
-var roleWords = map[string]say.Text{
-	"belong": {English: "the homeroom teacher", Japanese: "担任"}, "teach": {English: "a subject teacher", Japanese: "教科担当"},
-	"manage": {English: "an admissions officer", Japanese: "入試担当"}, "staff": {English: "the school's staff", Japanese: "学校の教職員"},
-	"owner": {English: "the student", Japanese: "生徒本人"}, "post=nurse": {English: "the school nurse", Japanese: "養護教諭"},
-	"post=principal": {English: "the principal", Japanese: "校長"},
-}
-
-func wordRoles(roles []string) say.Text {
-	words := make([]say.Text, len(roles))
-	for i, role := range roles {
-		words[i] = cmp.Or(roleWords[role], say.Same(role))
-	}
-	return say.Join(words)
 }

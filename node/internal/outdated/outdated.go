@@ -20,7 +20,7 @@ const unboundedTransfer = `the policy has the old transfer rule: a release never
 If you use the default policy unchanged, run:
     %s
 If you have changes of your own, run this instead. Before the last command, copy transfer.net
-and the rules whose names begin with "transfer" from new-default into ours.
+and the rules whose names begin with "transfer" from new-default into in-force.
     %s`
 
 // Warnings returns what an administrator must be told of a policy.
@@ -38,7 +38,7 @@ func Warnings(policy *xacml.Engine, set *nets.Set) []api.PolicyWarning {
 // Remedies returns the commands that take on the default policy: as it is, and into a policy with changes of its own.
 func Remedies() (whole, keepingChanges []string) {
 	const writeDefault = "kaban policy default --out new-default"
-	return []string{writeDefault, "kaban policy publish new-default"}, []string{writeDefault, "kaban policy show --out ours", "kaban policy publish ours"}
+	return []string{writeDefault, "kaban policy publish new-default"}, []string{writeDefault, "kaban policy show --out in-force", "kaban policy publish in-force"}
 }
 
 // transfersIn returns the transfer net and its renamed copies. Rules whose net is gone still

@@ -69,6 +69,9 @@ func answerAccess(v *web.Visit, client *admin.Client, page *accessPage) error {
 	if page.Found = q.Found; err != nil {
 		return err
 	}
+	if q.Folder {
+		page.File = q.File.Path
+	}
 	act, err := review.ParseAct(page.Action)
 	if act.Transition = page.Transition; err != nil {
 		return err
