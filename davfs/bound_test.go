@@ -113,7 +113,8 @@ func TestOnlyItsCreatorsCreateADocument(t *testing.T) {
 func TestADocumentThatNobodyCouldWriteIsNotCreated(t *testing.T) {
 	const path = "Personal/a.json"
 	homeroom := newSchoolUnder(t, sourceOf(`rule { permit }`), xacml.Source{Name: "plan.schema.json", Text: []byte(`{"Place": "Personal/*.json",
-		"Role": {"author": "authorId", "reader": "readerIds"}, "Create": ["belong"], "Permission": {"read": ["author", "reader"], "write": ["author"]}}`)}).as("homeroom")
+		"Role": {"author": "authorId", "reader": "readerIds"}, "properties": {"authorId": {}, "readerIds": {}},
+		"Create": ["belong"], "Permission": {"read": ["author", "reader"], "write": ["author"]}}`)}).as("homeroom")
 	for _, stranded := range []string{`{}`, `{"authorId": ""}`, `{"authorId": []}`, `{"authorId": null}`, `{"authorId": "math "}`, `{"readerIds": ["math"]}`} {
 		homeroom.Put(path, stranded).Is(422).Has("Nobody could change").Has("/authorId")
 	}

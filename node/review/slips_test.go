@@ -15,7 +15,7 @@ import (
 var onPlans = []xacml.Source{{Name: "p.alfa", Text: []byte(`namespace P { import Attributes.* policy p { apply denyOverrides
 	rule { deny target clause stringStartsWith("Personal/custody/", resourceId) }
 	rule { permit target clause subjectType == "belong" or subjectType == "teach" } } }`)},
-	{Name: "p.schema.json", Text: []byte(`{"Place": "Personal/plans/", "Role": {"author": "authorId"}, "Create": ["belong"],
+	{Name: "p.schema.json", Text: []byte(`{"Place": "Personal/plans/", "Role": {"author": "authorId"}, "Create": ["belong"], "properties": {"authorId": {}},
 	"Permission": {"read": ["author"], "write": ["author"]}}`)},
 	{Name: "letter.net", Text: []byte("workflow letter\nplace p = 1\nplace q\ntransition send: p -> q\ntransition end: q ->\n")}}
 

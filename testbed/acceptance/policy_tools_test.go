@@ -45,6 +45,12 @@ func TestExplainAndWhoAgreeWithTheAccessTable(t *testing.T) {
 		"test -teach math-> a-2-1 <-belong- std-o, shared 2019-04-01 to 2019-08-31", "full, by Kaban.schoolRecords.subjectYearsTaught")
 	expectIn(t, b.run("policy", "explain", "test", "std-o", "Record/2019/math/record.txt"), "denied", "resourceDate is 2019-12-04", "sharedTo is 2019-08-31")
 	expectIn(t, b.run("policy", "explain", "highschool_teacher", "std-g", "ePortfolio/portfolio.txt", "--on", "2020/1/10"), "masked, by Kaban.schoolRecords.admissions")
+	for _, folder := range []string{"Record/2019/math/", "Record/2019/math"} {
+		expectIn(t, b.run("policy", "explain", "test", "std-o", folder), "std-o/Record/2019/math/*")
+	}
+	expectIn(t, b.run("policy", "explain", "test", "std-o", "Personal/a.txt", "--action", "share"), "test may not share std-o/Personal/a.txt")
+	expectIn(t, b.run("policy", "explain", "test", "std-o", "Personal/a.txt", "--action", "share", "--lang", "ja"), "「共有」ができません")
+	expectIn(t, b.run("policy", "who", "std-o", "Personal/a.txt", "--lang", "ja"), "利用者", "全体")
 	b.fails(`no teacher or student "tset"`, "policy", "explain", "tset", "std-o", "Personal/a.txt")
 }
 
