@@ -63,10 +63,10 @@ func TestDefaultPolicyIsAllInWords(t *testing.T) {
 		"transferRead": text("In the workflow “Transfer”, a current admissions officer of the other school may read the subject records, if all of these hold:\n"+
 			"- the state of “Records” is “Disclosed”\n- the workflow began less than 90 days ago\n"+
 			"- the record is of the school year in which the workflow began or of the 2 years before it\nThey get it masked: every marked part is hidden.",
-			"手続き「転校」で、次のすべてに当てはまる場合、相手の学校の現在の入試担当は、成績・指導記録の閲覧ができます。\n- 「学習記録」が「開示中」になっている\n"+
+			"手続き「転出・転入」で、次のすべてに当てはまる場合、相手の学校の現在の入試担当は、成績・指導記録の閲覧ができます。\n- 「学習記録」が「開示中」になっている\n"+
 				"- 手続きを始めてから90日たっていない\n- 手続きを始めた年度か、その前の2年度分の記録である\n一部非表示での閲覧です。書いた人が指定した部分は、すべて隠されます。"),
 		"transferRelease": text("In the workflow “Transfer”, the student's current homeroom teacher may see the workflow's progress, and take the step “Release the records” or “Withdraw”.",
-			"手続き「転校」で、現在の担任は、進み具合の確認と、「記録を引き渡す」「取り下げる」の操作ができます。"),
+			"手続き「転出・転入」で、現在の担任は、進み具合の確認と、「転出先へ記録を送る」「取り下げる」の操作ができます。"),
 	} {
 		if got := text(said[name].in(say.English), said[name].in(say.Japanese)); got != want {
 			t.Errorf("%s:\n%s\n%s", name, got.English, got.Japanese)
