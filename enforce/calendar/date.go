@@ -3,8 +3,9 @@
 package calendar
 
 import (
-	"fmt"
 	"time"
+
+	"kaban/internal/say"
 )
 
 // Date is a calendar day with no zone, counted from 1970-01-01. Dates compare with < and ==.
@@ -24,7 +25,8 @@ func NewDate(year int, month time.Month, day int) Date {
 func ParseDate(text string) (Date, error) {
 	t, err := time.Parse(time.DateOnly, text)
 	if err != nil {
-		return 0, fmt.Errorf("%q is not a date; write it as 2019-12-14", text)
+		return 0, say.Error("%q is not a date; write it as 2019-12-14",
+			"%q は日付として読めません。2019-12-14 のように入力してください", text)
 	}
 	return NewDate(t.Date()), nil
 }

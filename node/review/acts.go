@@ -9,6 +9,7 @@ import (
 	"kaban/enforce"
 	"kaban/enforce/calendar"
 	"kaban/enforce/workflow"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/policies/nets"
 )
@@ -55,7 +56,8 @@ func (a Act) checkFile(path string) error {
 	case path != "":
 		return davfs.CheckPlace(path)
 	case a.OnFile():
-		return fmt.Errorf("to %s needs a file, such as Personal/address.txt", a.Action)
+		return say.Error("to %s needs a file, such as Personal/address.txt",
+			"この操作（%s）を調べるには、ファイルを入力してください", a.Action)
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package review
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"kaban/enforce"
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 	"kaban/policies/roles"
 )
 
@@ -39,7 +39,8 @@ func (w *World) Roles(day calendar.Date, l roles.Language) (table roles.Table, n
 		}
 	}
 	if table.Roles == nil {
-		return table, nil, errors.New("nobody in the roster holds a role; import a roster, or give a table of roles")
+		return table, nil, say.Error("nobody in the roster holds a role; import a roster, or give a table of roles",
+			"名簿に、役割のある人がいません。名簿を取り込むか、役割の表を選んでください")
 	}
 	if enforce.KnowsNames(w.policy) {
 		notes = append(notes, l.Pick("The policy names people. What it gives to a role's only holder counts as that role's",

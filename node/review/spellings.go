@@ -2,7 +2,6 @@ package review
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 	"golang.org/x/text/width"
 
 	"kaban/enforce/graph"
+	"kaban/internal/say"
 )
 
 // spellings are a roster's ids and subjects, by their folded forms.
@@ -58,7 +58,8 @@ func (w *World) findUser(id string) (string, error) {
 	if found := spelt(w.spellings().people, id); found != "" {
 		return found, nil
 	}
-	return id, fmt.Errorf("the roster has no teacher or student %q", id)
+	return id, say.Error("the roster has no teacher or student %q",
+		"名簿に、IDが %q の教職員や生徒はいません", id)
 }
 
 // FindStudent takes an id in any letter case, and returns it as the roster spells it.
@@ -66,14 +67,16 @@ func (w *World) FindStudent(id string) (string, error) {
 	if found := spelt(w.spellings().people, id); w.hasStudent(found) {
 		return found, nil
 	}
-	return id, fmt.Errorf("the roster has no student %q", id)
+	return id, say.Error("the roster has no student %q",
+		"名簿に、IDが %q の生徒はいません", id)
 }
 
 func (w *World) findSchool(id string) (string, error) {
 	if found := spelt(w.spellings().schools, id); found != "" {
 		return found, nil
 	}
-	return id, fmt.Errorf("the roster has no school %q", id)
+	return id, say.Error("the roster has no school %q",
+		"名簿に、IDが %q の学校はありません", id)
 }
 
 // Respell returns a file's path with its subject in the roster's letter case.

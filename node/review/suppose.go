@@ -11,6 +11,7 @@ import (
 	"kaban/enforce/calendar"
 	"kaban/enforce/graph"
 	"kaban/enforce/workflow"
+	"kaban/internal/say"
 	"kaban/internal/table"
 	"kaban/policies/nets"
 )
@@ -63,7 +64,8 @@ func (w *World) Supposing(student, name, fired string, day calendar.Date) (*Worl
 		}
 	}
 	if last := w.calendar.DateOf(at); last > day {
-		return nil, fmt.Errorf("the last step is on %v, which is after %v", last, day)
+		return nil, say.Error("the last step is on %v, which is after %v",
+			"最後の操作の日（%v）が、調べる日（%v）より後です", last, day)
 	}
 	supposing.supposed.late = max(0, at.Sub(w.noon(day)))
 	clock := workflow.Clock{Now: supposing.now(day)}
@@ -89,7 +91,8 @@ func (w *World) findNet(name string) (*nets.Net, error) {
 	case name == "":
 		return nil, fmt.Errorf("name the workflow too: %s", strings.Join(names, " or "))
 	}
-	return nil, fmt.Errorf("the policy has no workflow %q; it has %s", name, strings.Join(names, ", "))
+	return nil, say.Error("the policy has no workflow %q; it has %s",
+		"手続き %q はありません。あるのは %s です", name, strings.Join(names, ", "))
 }
 
 func (w *World) parseSteps(text string, day calendar.Date) (steps []step, err error) {
@@ -131,7 +134,8 @@ func parseDay(text string) (calendar.Date, error) {
 func (w *World) take(s step, in *workflow.Instance, student string, at time.Time) (*workflow.Instance, time.Time, error) {
 	event := findEvent(in.Net, s.transition)
 	if event == nil {
-		return nil, at, fmt.Errorf("%s has no transition %q; it has %s", in.Net.Name, s.transition, transitionsOf(in.Net))
+		return nil, at, say.Error("%s has no transition %q; it has %s",
+			"%s に操作 %q はありません。あるのは %s です", in.Net.Name, s.transition, transitionsOf(in.Net))
 	}
 	if due, timed := in.Deadlines[event.Name]; timed && s.user == "" {
 		next, _ := in.Advance(workflow.Clock{Now: due})
@@ -140,17 +144,21 @@ func (w *World) take(s step, in *workflow.Instance, student string, at time.Time
 	in, _ = in.Advance(workflow.Clock{Now: at})
 	switch day := w.calendar.DateOf(at); {
 	case event.After > 0 && s.user != "":
-		return nil, at, fmt.Errorf("%s fires by itself; name no user", event.Name)
+		return nil, at, say.Error("%s fires by itself; name no user",
+			"%s は自動で起こります。操作する人は書かないでください", event.Name)
 	case !enables(in, event.Name) && in.Fired == 0:
-		return nil, at, fmt.Errorf("%s does not start %s; list every step from the first", event.Name, in.Net.Name)
+		return nil, at, say.Error("%s does not start %s; list every step from the first",
+			"%s は %s の最初の操作ではありません。最初から順に入力してください", event.Name, in.Net.Name)
 	case !enables(in, event.Name):
-		return nil, at, fmt.Errorf("%s cannot fire after %s", event.Name, in.Steps[len(in.Steps)-1].Transition)
+		return nil, at, say.Error("%s cannot fire after %s",
+			"%s は、%s のあとには実行できません", event.Name, in.Steps[len(in.Steps)-1].Transition)
 	case s.user == "":
 		return nil, at, fmt.Errorf(`say who fires it, as "%s by USER"`, event.Name)
 	case in.Net.AsksSchool && in.School == "":
 		return nil, at, fmt.Errorf(`%s asks for a school: "%s by %s to SCHOOL"`, in.Net.Name, event.Name, s.user)
 	case !in.Net.AsksSchool && in.School != "":
-		return nil, at, fmt.Errorf("%s takes no school", in.Net.Name)
+		return nil, at, say.Error("%s takes no school",
+			"%s には、学校を指定できません", in.Net.Name)
 	case in.Fired == 0 && w.refusesSchool(in.Net, student, in.School, day):
 		return nil, at, fmt.Errorf("%s asks for another school than %s, which %s attends", in.Net.Name, in.School, student)
 	case !w.judge(s.user, student, w.paths(student)[s.user], day).MayFire(in, enforce.Firing{Transition: event.Name}).Permit:

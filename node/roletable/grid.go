@@ -2,7 +2,6 @@ package roletable
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -34,7 +33,8 @@ func (g *grid) read() (t roles.Table) {
 	for _, i := range g.permissions {
 		name := g.nameAt(g.header, i)
 		if first, twice := seen[keyOf(name)]; twice {
-			g.wrong(g.header, i, fmt.Errorf("the same permission is in column %d; keep one, or name them apart", first+1))
+			g.wrong(g.header, i, say.Error("the same permission is in column %d; keep one, or name them apart",
+				"同じ権限が%d列目にもあります。一つにするか、名前を変えてください", first+1))
 		}
 		seen[keyOf(name)], t.Permissions = i, append(t.Permissions, name)
 	}
@@ -43,9 +43,11 @@ func (g *grid) read() (t roles.Table) {
 	for _, row := range g.rows {
 		role := roles.Role{Name: g.nameAt(row, g.names), Has: g.marksOf(row, all.crossIsYes())}
 		if first, twice := seen[keyOf(role.Name)]; role.Name == "" {
-			g.wrong(row, g.names, errors.New("the role has no name"))
+			g.wrong(row, g.names, say.Error("the role has no name",
+				"役割の名前がありません"))
 		} else if twice {
-			g.wrong(row, g.names, fmt.Errorf("the role %q is in row %d too; keep one, or name them apart", role.Name, first))
+			g.wrong(row, g.names, say.Error("the role %q is in row %d too; keep one, or name them apart",
+				"役割 %q は%d行目にもあります。一つにするか、名前を変えてください", role.Name, first))
 		}
 		seen[keyOf(role.Name)], t.Roles = row.Line, append(t.Roles, role)
 	}
@@ -72,14 +74,16 @@ func (g *grid) marksOf(row table.Record, crossIsYes bool) (has []bool) {
 	for _, i := range g.permissions {
 		m, err := markOf(row.Text(i)), row.Mangled(i)
 		if err == nil && m == unknown {
-			err = fmt.Errorf("%.40q is neither yes nor no; write ○ or ×, and give a partial right a column of its own", row.Text(i))
+			err = say.Error("%.40q is neither yes nor no; write ○ or ×, and give a partial right a column of its own",
+				"%.40q は○か×に直してください。一部だけの権限は、別の列にします", row.Text(i))
 		}
 		g.wrong(row, i, err)
 		has = append(has, m == yes || m == cross && crossIsYes)
 	}
 	for i := range row.Cells {
 		if row.Text(i) != "" && !g.known[i] {
-			g.wrong(row, i, errors.New("the header names no permission here; name it, and put a cell with a separator in quotes"))
+			g.wrong(row, i, say.Error("the header names no permission here; name it, and put a cell with a separator in quotes",
+				"この列の見出しに、権限の名前がありません。名前を入力してください"))
 			break
 		}
 	}
@@ -103,9 +107,11 @@ func (g *grid) checkGaps(all tally) {
 				g.report.Note(say.Both("%s, row %d: %q has no marks, and is read as a role with no permission", "%s、%d行目: 「%s」には印がないので、権限のない役割として読み込みます", g.sheet, row.Line, row.Text(g.names)))
 			}
 		case hasMarks:
-			g.wrong(row, len(row.Cells), errors.New("the row ends before it, as in a file that is cut short; give each permission a mark"))
+			g.wrong(row, len(row.Cells), say.Error("the row ends before it, as in a file that is cut short; give each permission a mark",
+				"行が途中で終わっています。すべての権限に○か×を付けてください"))
 		default:
-			g.wrong(row, g.names, fmt.Errorf("%.40q alone has no marks; delete the row if it is a heading or a note, or fill it with ×", row.Text(g.names)))
+			g.wrong(row, g.names, say.Error("%.40q alone has no marks; delete the row if it is a heading or a note, or fill it with ×",
+				"%.40q の行にだけ○×がありません。見出しや注記なら行を削除し、役割なら×を付けてください", row.Text(g.names)))
 		}
 	}
 }
@@ -138,7 +144,8 @@ func (g *grid) refuseCross() {
 	for _, row := range g.rows {
 		for _, i := range g.permissions {
 			if markOf(row.Text(i)) == cross {
-				g.wrong(row, i, errors.New("beside a mark for no and none for yes, x could mean either; write ○ for yes and × for no"))
+				g.wrong(row, i, say.Error("beside a mark for no and none for yes, x could mean either; write ○ for yes and × for no",
+					"x が「あり」か「なし」か分かりません。○と×で書いてください"))
 				return
 			}
 		}
@@ -153,5 +160,6 @@ func (g *grid) wrong(row table.Record, position int, err error) {
 	if name := g.header.Text(position); name != "" {
 		column += fmt.Sprintf(" %.40q", name)
 	}
-	g.report.Add(fmt.Errorf("%s, row %d, column %s: %w", g.sheet, row.Line, column, err))
+	g.report.Add(say.Error("%s, row %d, column %s: %v",
+		"%s の%d行目、列 %s：%v", g.sheet, row.Line, column, err))
 }

@@ -25,7 +25,8 @@ func Read(name string, file io.Reader) (t roles.Table, notes []string, err error
 		return t, nil, err
 	}
 	if len(data) > maxBytes {
-		return t, nil, fmt.Errorf("%s is over the limit of %d MiB", name, maxBytes>>20)
+		return t, nil, say.Error("%s is over the limit of %d MiB",
+			"%s は大きすぎます（%d MB まで）", name, maxBytes>>20)
 	}
 	var report table.Report
 	sheet, err := sheetIn(name, data, &report)
@@ -59,7 +60,8 @@ func sheetIn(name string, data []byte, report *table.Report) (table.Sheet, error
 	if isWorkbook, err := xlsx.IsWorkbook(name, parts); err != nil {
 		return table.Sheet{}, err
 	} else if !isWorkbook {
-		return table.Sheet{}, fmt.Errorf("%s is a zip of files; unpack it and give the table itself", name)
+		return table.Sheet{}, say.Error("%s is a zip of files; unpack it and give the table itself",
+			"%s は zip です。展開して、中の表を選んでください", name)
 	}
 	book, err := xlsx.Open(name, data, parts)
 	if err != nil {

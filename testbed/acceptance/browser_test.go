@@ -157,7 +157,7 @@ func teachersJourney(b *browser, bed *bed) {
 	b.look("sign-in")
 	b.signIn("sato", bed.Users["sato"])
 	b.look("schools")
-	b.follow("北中学校", "2年1組 (2019)")
+	b.follow("北中学校", b.say("2年1組（2019年度）", "2年1組 (2019)"))
 	b.look("class")
 	b.fill("[name=student-name]", "やまだはな")
 	b.click("[role=search] button")
@@ -252,7 +252,7 @@ func expectNoScriptRuns(b *browser, bed *bed) {
 
 func officersJourney(b *browser, bed *bed) {
 	b.signIn("officer", bed.Users["officer"])
-	b.follow("高校", "Applicants", "(hana)", b.say("eポートフォリオ", "ePortfolio"))
+	b.follow("高校", b.say("志願者（2019年度）", "Applicants (2019)"), "(hana)", b.say("eポートフォリオ", "ePortfolio"))
 	b.look("masked-folder")
 	b.follow("scan.pdf")
 	b.expect(b.say("表示できません", "withheld"), "PDF", b.say("保存した人に", "Ask whoever saved it"))

@@ -2,6 +2,7 @@ package adminpages
 
 import (
 	"net/http"
+	"regexp"
 	"strings"
 
 	"kaban/enforce"
@@ -33,8 +34,27 @@ type accessAnswer struct {
 	Write, NotEnabled         bool
 	Path                      *graph.Path
 	Shared                    calendar.Period
-	Failed                    []review.FailedRule
+	Failed                    []failedRule
 	Workflow                  *review.Workflow
+}
+
+// failedRule has the source code in its reason by itself, so that the words around it can be Japanese.
+type failedRule struct {
+	review.FailedRule
+	Test, Values string
+}
+
+var falseTest = regexp.MustCompile(`(?s)^[^:]*(?:target|condition)[^:]*: (.*?) is false(?: \((.*)\))?$`)
+
+func takeApart(rules []review.FailedRule) (all []failedRule) {
+	for _, rule := range rules {
+		failed := failedRule{FailedRule: rule}
+		if parts := falseTest.FindStringSubmatch(rule.Reason); parts != nil {
+			failed.Test, failed.Values = parts[1], strings.NewReplacer(" is absent", " = ∅", " is ", " = ").Replace(parts[2])
+		}
+		all = append(all, failed)
+	}
+	return all
 }
 
 func answerOn(path *graph.Path, answer accessAnswer) accessAnswer {
@@ -102,7 +122,7 @@ func answerAccess(v *web.Visit, client *admin.Client, page *accessPage) error {
 func explainToPage(v *web.Visit, q admin.Question, act review.Act, page *accessPage) error {
 	explanation, err := q.World.ExplainAct(page.User, q.Student, q.File, act, page.On)
 	for _, r := range explanation.Requests {
-		answer := accessAnswer{User: page.User, Result: r.Result, Rule: r.Rule, Error: r.Error, Failed: r.Failed, Workflow: r.Workflow, Transition: r.Transition, NotEnabled: r.NotEnabled}
+		answer := accessAnswer{User: page.User, Result: r.Result, Rule: r.Rule, Error: r.Error, Failed: takeApart(r.Failed), Workflow: r.Workflow, Transition: r.Transition, NotEnabled: r.NotEnabled}
 		permits := r.Result != "denied" && !r.NotEnabled
 		if permits && act.OnFile() {
 			answer.Parts = explanation.Parts.Describe(v.Language())

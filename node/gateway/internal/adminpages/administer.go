@@ -6,7 +6,6 @@ import (
 
 	"kaban/enforce/calendar"
 	"kaban/internal/dav"
-	"kaban/internal/say"
 	"kaban/node/admin"
 	"kaban/node/gateway/internal/web"
 )
@@ -18,10 +17,17 @@ func administer(v *web.Visit, use func(*admin.Client) error) error {
 		return err
 	}
 	defer client.Close()
-	if err := use(client); err != nil {
-		return errors.Join(err, dav.Refuse(http.StatusBadRequest, say.Of(err).In(say.Language(v.Language()))))
+	if err = use(client); err == nil {
+		return nil
 	}
-	return nil
+	problem := v.ProblemOf(errors.Join(err, dav.Refuse(http.StatusBadRequest, err.Error())))
+	if _, refused := errors.AsType[*dav.Refusal](err); !refused || (v.Language() != "en" && problem.Status != http.StatusNotFound) {
+		cause := v.CauseOf(err, "admin-failed")
+		if problem.Technical = cause.Technical; cause.Words != problem.Meaning {
+			problem.Reason = cause.Words
+		}
+	}
+	return v.ShowProblem(problem)
 }
 
 func dateIn(v *web.Visit, field string, otherwise calendar.Date) (calendar.Date, error) {

@@ -74,11 +74,7 @@ func (w auditWords) user(id string) string {
 func (w auditWords) row(e audit.Entry) auditRow {
 	row := auditRow{Entry: e, Who: w.user(e.User), Whose: cmp.Or(w.names[e.Student], e.Student), Ground: w.ground(e), Named: w.withID(e.User) != e.User}
 	row.What = w.or("act-"+e.Action, w.or("action-"+e.Action, e.Action))
-	top, rest, _ := strings.Cut(e.Path, "/")
-	if slices.Contains([]string{"Personal", "Record", "ePortfolio"}, top) {
-		top = w.v.Say(top)
-	}
-	row.Where = strings.TrimSuffix(top+"/"+rest, "/")
+	row.Where = w.path(e.Path)
 	switch {
 	case e.Detail == textsearch.AuditDetail:
 		row.What = w.or("act-search-"+e.Action, row.What)
@@ -91,13 +87,17 @@ func (w auditWords) row(e audit.Entry) auditRow {
 	return row
 }
 
+func (w auditWords) path(path string) string {
+	return strings.Join(w.v.LabelsOf(strings.Split(path, "/")), "/")
+}
+
 // note words the detail of a request, or returns "".
 func (w auditWords) note(detail string) string {
 	first, rest, _ := strings.Cut(detail, " ")
 	if whole := w.or("audit-detail-"+detail, ""); whole != "" && detail != "to" && detail != "from" {
 		return whole
 	} else if rest != "" && w.or("audit-detail-"+first, "") != "" {
-		return w.v.Say("audit-detail-"+first, rest)
+		return w.v.Say("audit-detail-"+first, w.path(rest))
 	}
 	return ""
 }

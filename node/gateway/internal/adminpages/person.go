@@ -79,7 +79,7 @@ func showPerson(v *web.Visit, client *admin.Client, problems []string) error {
 		if r.Person != id {
 			continue
 		}
-		row := relationRow{Relation: r, What: v.Say("ground-"+string(r.Kind), r.Subject), Place: nameOf(r)}
+		row := relationRow{Relation: r, What: v.Say("ground-"+string(r.Kind), v.SaySubject(r.Subject)), Place: nameOf(r)}
 		if page.IsStudent {
 			row.What = v.Say("student-" + string(r.Kind))
 		}

@@ -15,6 +15,7 @@ import (
 
 type rolesPage struct {
 	Problems, Notes []string
+	Technical       string
 	// File is empty for the installation's own roles.
 	File string
 	// Table comes back with a request for a download, which is then of exactly what was shown.
@@ -43,7 +44,8 @@ func analyzeRoles(v *web.Visit) error {
 	}
 	status := http.StatusOK
 	if err != nil {
-		if page.Problems = strings.Split(err.Error(), "\n"); v.Request.Method == http.MethodPost {
+		cause := v.CauseOf(err, "roles-unfit")
+		if page.Problems, page.Technical = strings.Split(cause.Words, "\n"), cause.Technical; v.Request.Method == http.MethodPost {
 			status = http.StatusBadRequest
 		}
 	}

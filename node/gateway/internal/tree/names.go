@@ -12,12 +12,16 @@ import (
 	"kaban/internal/dav"
 )
 
+// The folders that stand beside the schools.
 const (
-	applicants     = "志願者 Applicants"
-	sharedFolder   = "共有 Shared"
-	incomingFolder = "受け入れ Incoming"
-	maxNameBytes   = 255 - len(" (2019)")
-	maxLabel       = 120 // bytes; leaves Windows room for the rest of a path
+	SharedFolder   = "共有 Shared"
+	IncomingFolder = "受け入れ Incoming"
+)
+
+const (
+	applicants   = "志願者 Applicants"
+	maxNameBytes = 255 - len(" (2019)")
+	maxLabel     = 120 // bytes; leaves Windows room for the rest of a path
 )
 
 // Full-width forms read the same, and Windows allows them.

@@ -122,14 +122,14 @@ func (f *Folder) ReadOnly(leaf *Folder) dav.ReadOnly {
 
 // AddSharer adds, while the tree is being built, a student who has shared a file with its teacher.
 func (f *Folder) AddSharer(student graph.Student) {
-	leaf := f.child(sharedFolder).child(studentName(student))
+	leaf := f.child(SharedFolder).child(studentName(student))
 	leaf.leadTo(student)
 	leaf.Begun = true
 }
 
 // AddIncoming adds, while the tree is being built, a student whose workflow names the teacher's school.
 func (f *Folder) AddIncoming(student graph.Student, begun bool) {
-	leaf := f.child(incomingFolder).child(studentName(student))
+	leaf := f.child(IncomingFolder).child(studentName(student))
 	leaf.leadTo(student)
 	leaf.Begun = leaf.Begun || begun
 }

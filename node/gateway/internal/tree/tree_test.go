@@ -63,7 +63,7 @@ func TestOnlyACurrentClassTakesChanges(t *testing.T) {
 	root.AddSharer(graph.Student{ID: "t", Name: "T"})
 	for folder, want := range map[string]dav.ReadOnly{
 		"x/long (2018)/S (s)": dav.RelationEnded, "x/long (2019)/S (s)": "", "x/left (2019)/S (s)": dav.RelationEnded, "x/last day (2019)/S (s)": "",
-		"x/back (2019)/S (s)": "", "x/next (2020)/S (s)": dav.SecondFolder, sharedFolder + "/S (s)": dav.SecondFolder, sharedFolder + "/T (t)": "",
+		"x/back (2019)/S (s)": "", "x/next (2020)/S (s)": dav.SecondFolder, SharedFolder + "/S (s)": dav.SecondFolder, SharedFolder + "/T (t)": "",
 	} {
 		if leaf, _ := root.Follow(strings.Split(folder, "/")); leaf.Student == "" || root.ReadOnly(leaf) != want {
 			t.Errorf("%s leads to %q, and is %q", folder, leaf.Student, root.ReadOnly(leaf))

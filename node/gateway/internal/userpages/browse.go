@@ -2,7 +2,6 @@ package userpages
 
 import (
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -20,22 +19,19 @@ type located struct {
 	Crumbs []crumb
 }
 
-// labelled are the folders of a repository that the pages name in the reader's language.
-var labelled = []string{"Personal", "Personal/health", "Record", "ePortfolio"}
-
 // nameAt words the name at the end of place, which lies inside a repository from depth root on.
 func nameAt(v *web.Visit, place dav.Path, root int) string {
-	switch name := place.Name(); {
+	switch {
 	case len(place) == 0 && v.IsStudent():
 		return v.Say("my-records")
 	case len(place) == 0:
 		return v.Say("my-students")
-	case len(place) > root && slices.Contains(labelled, place[root:].String()):
-		return v.Say(place[root:].String())
-	case len(place) == root+2 && place[root] == "Record":
-		return v.Say("home-year", name)
+	case len(place) > root:
+		return v.LabelsOf(place[root:])[len(place)-root-1]
+	case len(place) < root:
+		return v.SayFolder(place)
 	default:
-		return name
+		return place.Name()
 	}
 }
 

@@ -28,8 +28,6 @@ func markingProblem(v *web.Visit, err error) web.Problem {
 	}
 	if problem.Status == http.StatusPreconditionFailed {
 		return web.Problem{Status: problem.Status, Meaning: v.Say("changed-while-marking")}
-	} else if v.Language() != "en" {
-		problem.Reason = ""
 	}
 	return problem
 }

@@ -82,5 +82,5 @@ func why(v *web.Visit, about davfs.About) string {
 	if about.Until != calendar.Forever {
 		until = v.Say("until", v.SayDate(about.Until))
 	}
-	return v.Say("why-"+about.Ground.Kind, until, about.Ground.Place, about.Ground.Subject)
+	return v.Say("why-"+about.Ground.Kind, until, about.Ground.Place, v.SaySubject(about.Ground.Subject))
 }

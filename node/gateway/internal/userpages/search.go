@@ -133,7 +133,11 @@ func studentsSeated(v *web.Visit, wanted string) (seated []dav.Path, err error) 
 
 func resultAt(v *web.Visit, path dav.Path) (result, error) {
 	number, err := v.Gateway.Number(v.Request.Context(), v.Caller().User, path)
-	return result{path.Name(), strings.Join(path.Parent(), " › "), path.String(), number}, err
+	var above []string
+	for depth := 1; depth < len(path); depth++ {
+		above = append(above, v.SayFolder(path[:depth]))
+	}
+	return result{path.Name(), strings.Join(above, " › "), path.String(), number}, err
 }
 
 func findFiles(v *web.Visit, typed string) (*foundFiles, error) {

@@ -1,10 +1,13 @@
 package web
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"kaban/enforce/graph"
+	"kaban/internal/dav"
+	"kaban/node/gateway/internal/tree"
 	"kaban/node/internal/api"
 	"kaban/policies/nets"
 )
@@ -38,24 +41,55 @@ func (v *Visit) StateOf(in api.Instance) string {
 	return strings.Join(marked, " · ")
 }
 
-// SayPath words a path from the top of a repository. Only the layout's own folders are translated.
-func (v *Visit) SayPath(path []string) string {
+// LabelsOf words each name of a path from the top of a repository. Only the layout's own folders are translated.
+func (v *Visit) LabelsOf(path []string) []string {
 	words := slices.Clone(path)
-	for i := range path[:min(len(path), 2)] {
+	for i := range path[:min(len(path), 3)] {
 		switch folder := strings.Join(path[:i+1], "/"); {
 		case slices.Contains([]string{"Personal", "Personal/health", "Record", "ePortfolio"}, folder):
 			words[i] = v.Say(folder)
-		case path[0] == "Record":
+		case path[0] == "Record" && i == 1 && strings.Trim(path[i], "0123456789") == "":
 			words[i] = v.Say("home-year", path[i])
+		case path[0] == "Record" && i == 2:
+			words[i] = v.SaySubject(path[i])
 		}
 	}
-	return strings.Join(words, " › ")
+	return words
 }
 
-// SayTeacherAs words a teacher's relation for a child. A subject that a roster names in English is translated if it is a usual one.
-func (v *Visit) SayTeacherAs(kind graph.Kind, subject string) string {
-	if word, usual := v.language.messages["pupil-subject-"+strings.ToLower(subject)]; usual {
-		subject = word
+// SayPath words a path from the top of a repository.
+func (v *Visit) SayPath(path []string) string { return strings.Join(v.LabelsOf(path), " › ") }
+
+// Path is SayPath for a template.
+func (f Frame[T]) Path(path string) string { return f.v.SayPath(strings.Split(path, "/")) }
+
+// SayFolder words the last name of a place above the repositories. A mounted folder has both languages in its name.
+func (v *Visit) SayFolder(place dav.Path) string {
+	switch {
+	case len(place) == 1 && place[0] == tree.SharedFolder:
+		return v.Say("folder-shared")
+	case len(place) == 1 && place[0] == tree.IncomingFolder:
+		return v.Say("folder-incoming")
+	case len(place) == 2 && place[0] != tree.SharedFolder && place[0] != tree.IncomingFolder:
+		class, year := tree.SplitClass(place[1])
+		return v.Say("folder-class", cmp.Or(class, v.Say("home-applicants")), year)
+	default:
+		return place.Name()
 	}
-	return v.Say("pupil-as-"+string(kind), subject)
+}
+
+// subject translates a usual subject that a roster names in English.
+func (l *language) subject(name string) string {
+	if word, usual := l.messages["subject-"+strings.ToLower(name)]; usual && l != english {
+		return word
+	}
+	return name
+}
+
+// SaySubject words a subject.
+func (v *Visit) SaySubject(name string) string { return v.language.subject(name) }
+
+// SayTeacherAs words a teacher's relation for a child.
+func (v *Visit) SayTeacherAs(kind graph.Kind, subject string) string {
+	return v.Say("pupil-as-"+string(kind), v.SaySubject(subject))
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"fmt"
 	"io/fs"
+	"maps"
 	"net/http"
 	"strings"
 	"time"
@@ -23,6 +24,7 @@ type language struct {
 
 var (
 	japanese, english = readMessages("ja", 1), readMessages("en", 2)
+	easyJapanese      = japanese.simplified("messages/easy-japanese.txt")
 	preference        = tags.NewMatcher([]tags.Tag{tags.Japanese, tags.English})
 )
 
@@ -38,6 +40,17 @@ func readMessages(code string, column int) *language {
 		}
 	}
 	return l
+}
+
+// simplified is for pupils. Each line of the table has a key, and the easier words that replace its message.
+func (l *language) simplified(table string) *language {
+	easy := &language{l.code, maps.Clone(l.messages)}
+	text, _ := assets.ReadFile(table) // it is embedded
+	for line := range strings.Lines(string(text)) {
+		key, message, _ := strings.Cut(strings.TrimSpace(line), "\t")
+		easy.messages[key] = message
+	}
+	return easy
 }
 
 func languageOf(r *http.Request) *language {

@@ -1,10 +1,12 @@
 package web
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -35,6 +37,29 @@ func TestEveryMessageIsInBothLanguages(t *testing.T) {
 	for key, text := range japanese.messages {
 		if english.messages[key] == "" || !slices.Equal(slots(text), slots(english.messages[key])) {
 			t.Errorf("%s: %q and %q do not match", key, text, english.messages[key])
+		}
+	}
+}
+
+func TestAKeyHasOneMessage(t *testing.T) {
+	tableOf := map[string]string{}
+	tables, _ := fs.Glob(assets, "messages/*.tsv")
+	for _, table := range tables {
+		text, _ := assets.ReadFile(table)
+		for line := range strings.Lines(string(text)) {
+			key, _, _ := strings.Cut(line, "\t")
+			if other, twice := tableOf[key]; twice {
+				t.Errorf("%q is in %s and in %s", key, other, table)
+			}
+			tableOf[key] = table
+		}
+	}
+}
+
+func TestEasyJapaneseRewordsMessagesThatExist(t *testing.T) {
+	for key, text := range easyJapanese.messages {
+		if usual := japanese.messages[key]; usual == "" || text == "" || strings.Count(text, "{") != strings.Count(usual, "{") {
+			t.Errorf("%s: %q cannot stand for %q", key, text, usual)
 		}
 	}
 }

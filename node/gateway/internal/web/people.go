@@ -23,7 +23,7 @@ func (v *Visit) GroundOf(entry audit.Entry) string {
 	rule := entry.Rule[strings.LastIndex(entry.Rule, ".")+1:]
 	switch {
 	case entry.Relation != nil:
-		return v.Say("ground-"+string(entry.Relation.Kind), entry.Relation.Subject)
+		return v.Say("ground-"+string(entry.Relation.Kind), v.SaySubject(entry.Relation.Subject))
 	case entry.Action == api.Export:
 		return v.Say("ground-export")
 	case strings.HasPrefix(rule, "shared"):

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"net/http"
 	"strconv"
@@ -58,10 +59,12 @@ func renderFrom[T any](from *templates, v *Visit, status int, name, title string
 	return nil
 }
 
-// Problem is a refusal as a page shows it: what it means in the user's language, and the server's own words.
+// Problem is a refusal as a page shows it, in the user's language. A server's own words are the Reason only in English.
 type Problem struct {
 	Status          int
 	Meaning, Reason string
+	// Technical is as in Cause, and only for the administrators' pages.
+	Technical string
 }
 
 // ProblemOf words an error, and logs an outage.
@@ -74,11 +77,16 @@ func (v *Visit) ProblemOf(err error) Problem {
 	if _, known := v.language.messages[key]; !known {
 		key = "status-400"
 	}
-	p := Problem{refusal.Status, v.language.say(key), refusal.Reason}
+	p := Problem{Status: refusal.Status, Meaning: v.language.say(key), Reason: refusal.Reason}
 	if refusal.Status == http.StatusNotFound {
 		p.Reason = ""
-	} else if text, both := refusal.InBoth(); both && refusal.Status < http.StatusInternalServerError {
+	} else if text, both := refusal.InBoth(); both && (refusal.Status < http.StatusInternalServerError || v.language != english) {
 		p.Meaning, p.Reason = text.In(say.Language(v.language.code)), ""
+	} else if both {
+		p.Reason = text.English
+	} else if v.language != english {
+		words, _ := v.language.cause(refusal.Reason)
+		p.Meaning, p.Reason = cmp.Or(words, p.Meaning), ""
 	}
 	return p
 }

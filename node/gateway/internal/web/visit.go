@@ -56,6 +56,9 @@ func (s *Site) handler(route Route, own *templates) http.Handler {
 		v := &Visit{Site: s, Response: w, Request: r, language: languageOf(r), templates: own}
 		v.caller.Address, _ = r.Context().Value(addressKey{}).(string)
 		err := v.resumeSession()
+		if v.IsStudent() && v.language == japanese {
+			v.language = easyJapanese
+		}
 		if err == nil && who != Anyone && v.session == nil && (who != SigningIn || v.held == nil) {
 			if !v.rescue() {
 				v.askToSignIn()
