@@ -133,7 +133,7 @@ func TestReadingAFolderOfFilesInABrowser(t *testing.T) {
 		b.look("viewer-masked")
 		b.openFolder(school, "nyushi", "ePortfolio/第5回 音読.wav")
 		b.open("/web/download" + evaluate[string](b, "location.search"))
-		b.expect(b.say("音声のため、一部だけを隠すことができません", "a sound recording, which cannot be masked"))
+		b.expect(b.say("音声のため、一部だけを伏せることができません", "a sound recording, which cannot be masked"))
 	})
 }
 

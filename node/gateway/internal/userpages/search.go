@@ -176,8 +176,7 @@ func findFiles(v *web.Visit, typed string) (*foundFiles, error) {
 		}
 		group, names := &found.Students[len(found.Students)-1], dav.Path(strings.Split(hit.Path, "/"))
 		file := foundFile{Name: names.Name(), Path: group.Path + "/" + hit.Path}
-		names[0] = v.Say(names[0])
-		file.Where = strings.Join(names.Parent(), " › ")
+		file.Where = v.SayPath(names.Parent())
 		file.Front, file.Match, file.Back = textsearch.NewIndex(hit.Excerpt, true).Split(phrase)
 		hidden := strings.NewReplacer("<masked>", v.Say("find-hidden"))
 		file.Front, file.Back = hidden.Replace(file.Front), hidden.Replace(file.Back)
