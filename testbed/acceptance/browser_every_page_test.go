@@ -53,7 +53,7 @@ func TestEveryPageInABrowser(t *testing.T) {
 	school.run("account", "promote", "sugaku")
 	own := school.viaGateway("s19", "s19").In("ePortfolio")
 	own.Put("感想文.txt", "下書き").Is(201)
-	own.Put("感想文.txt", "「星の旅」を読んで\n<mask>わたしの家のこと</mask>\nあきらめないことが大切だと思いました。").Is(204)
+	own.Put("感想文.txt", "「星の旅」を読んで\nあきらめないことが大切だと思いました。<mask>わたしの家でも、同じことがありました。</mask>\n\n先生から：自分の言葉で書けています。評価 <mask>Ａ</mask>").Is(204)
 	own.Put("夕焼け.png", sunset(40)).Is(201)
 	own.Put("メモ.txt", "消すもの").Is(201)
 	own.Do("DELETE", "メモ.txt", "").Is(204)
@@ -68,6 +68,7 @@ func TestEveryPageInABrowser(t *testing.T) {
 		}
 	}
 	tour := func(t *testing.T, language string, width int64) {
+		t.Parallel()
 		w := pageTour{openBrowser(t, school.Gateway, language, width), map[string]bool{}, map[string]bool{}}
 		w.visit("nobody", "/web/sign-in", "")
 		class := fmt.Sprintf("さくら中学校/1年1組 (%d)", school.year)
@@ -78,7 +79,7 @@ func TestEveryPageInABrowser(t *testing.T) {
 			places := strings.NewReplacer("{school}", url.QueryEscape(top), "{class}", url.QueryEscape(class), "{pupil}", url.QueryEscape(pupil),
 				"{folder}", url.QueryEscape(pupil+"/ePortfolio"), "{text}", url.QueryEscape(pupil+"/ePortfolio/感想文.txt"),
 				"{picture}", url.QueryEscape(pupil+"/ePortfolio/夕焼け.png"), "{version}", version, "{year}", fmt.Sprint(school.year))
-			w.signIn(user, school.Users[user])
+			w.browser = school.browserOf(t, user, language, width)
 			for _, path := range paths {
 				for _, query := range append([]string{""}, pageQueries[path]...) {
 					if path == "/web/language" {
@@ -87,8 +88,6 @@ func TestEveryPageInABrowser(t *testing.T) {
 					w.visit(user, path, places.Replace(query))
 				}
 			}
-			w.open("/")
-			w.click("#sign-out")
 		}
 		for _, path := range paths {
 			if !w.opened[path] && !slices.Contains(laterSteps, path) {
@@ -96,10 +95,9 @@ func TestEveryPageInABrowser(t *testing.T) {
 			}
 		}
 	}
-	if *screenshots == "" {
-		tour(t, "ja", phoneWidth)
-	} else {
-		inEachSetting(t, tour)
+	t.Run("ja", func(t *testing.T) { tour(t, "ja", phoneWidth) })
+	if *screenshots != "" {
+		t.Run("en", func(t *testing.T) { tour(t, "en", desktopWidth) })
 	}
 }
 
@@ -126,6 +124,13 @@ func (w pageTour) visit(user, path, query string) {
 	name := fmt.Sprintf("%03d-%s%s", len(w.seen), user, strings.ReplaceAll(path, "/", "-"))
 	w.open(path + query)
 	w.look(name)
+	if *screenshots != "" {
+		other := *w.browser
+		other.width = phoneWidth + desktopWidth - w.width
+		w.do(chromedp.EmulateViewport(other.width, 640))
+		other.photograph(name)
+		w.do(chromedp.EmulateViewport(w.width, 640))
+	}
 	if w.language != "ja" {
 		return
 	}

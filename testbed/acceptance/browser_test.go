@@ -131,6 +131,10 @@ func (b *browser) look(name string) {
 	for _, violation := range b.violations() {
 		b.t.Errorf("axe-core, on the page %s: %s", name, violation)
 	}
+	b.photograph(name)
+}
+
+func (b *browser) photograph(name string) {
 	if *screenshots != "" {
 		picture := must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))
 		check(b.t, os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", b.language, b.width, name)), picture, 0o644))

@@ -41,5 +41,5 @@ func SplitClass(name string) (class, year string) {
 
 // InClass reports whether a place in a teacher's tree is the folder of a class or of a school's applicants, or lies in one.
 func InClass(place dav.Path) bool {
-	return len(place) >= 2 && place[0] != sharedFolder && place[0] != incomingFolder
+	return len(place) >= 2 && place[0] != SharedFolder && place[0] != IncomingFolder
 }

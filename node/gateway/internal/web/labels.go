@@ -70,9 +70,9 @@ func (v *Visit) SayFolder(place dav.Path) string {
 		return v.Say("folder-shared")
 	case len(place) == 1 && place[0] == tree.IncomingFolder:
 		return v.Say("folder-incoming")
-	case len(place) == 2 && place[0] != tree.SharedFolder && place[0] != tree.IncomingFolder:
+	case len(place) == 2 && tree.InClass(place):
 		class, year := tree.SplitClass(place[1])
-		return v.Say("folder-class", cmp.Or(class, v.Say("home-applicants")), year)
+		return v.Say("class-in-year", cmp.Or(class, v.Say("home-applicants")), year)
 	default:
 		return place.Name()
 	}
