@@ -5,6 +5,7 @@ package acceptance
 import (
 	"fmt"
 	"net/url"
+	"os/user"
 	"regexp"
 	"slices"
 	"strings"
@@ -148,8 +149,9 @@ const wordsOfThePage = `{
 	texts }`
 
 var (
-	// notEnglish is the class's ids, files' names, commands, tags, and the names of products.
-	notEnglish = regexp.MustCompile(`\b(tannin|sugaku|yogo|nyushi|sakura|midori)\b|[\w/]*\.[a-z]{3,4}\b|kaban( [a-z]+)+|</?mask>|` +
+	// notEnglish is the ids of people, posts and the server, files' names, commands, tags, and the names of products.
+	notEnglish = regexp.MustCompile(`\b(tannin|sugaku|yogo|nyushi|sakura|midori|local)\b|（(principal|nurse|Personal/health/)）|[\w-]*\.[a-z]{3,4}\b|^ePortfolio/作文.txt$|` +
+		regexp.QuoteMeta(must(user.Current()).Username) + `|kaban( [a-z]+)+|</?mask(ed)?>|` +
 		`Kaban|Word|Excel|Windows|WebClient|macOS|Finder|Dolphin|Linux|Chrome(book)?|Google|Microsoft|Authenticator|JavaScript|\bzip\b`)
 	englishWord = regexp.MustCompile(`[A-Za-z][a-z]{2,}`)
 )

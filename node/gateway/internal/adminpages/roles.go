@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"html/template"
 	"net/http"
+	"slices"
 	"strings"
 
 	"kaban/node/admin"
@@ -29,10 +30,13 @@ type rolesPage struct {
 func analyzeRoles(v *web.Visit) error {
 	page, language := rolesPage{MaxDrawn: roles.MaxDrawn}, roles.Language(v.Language())
 	table, err := roleTable(v, &page, language)
-	if err == nil {
+	format := v.Request.PostFormValue("download")
+	if err == nil && format == "" && page.File == "" && v.Language() == "ja" {
+		page.Analysis, err = roles.Analyze(labelled(table))
+	} else if err == nil {
 		page.Analysis, err = roles.Analyze(table)
 	}
-	if format := v.Request.PostFormValue("download"); err == nil && format != "" {
+	if err == nil && format != "" {
 		if err = downloadAnalysis(v, page.Analysis, format, language); err == nil {
 			return nil
 		}
@@ -50,6 +54,20 @@ func analyzeRoles(v *web.Visit) error {
 		}
 	}
 	return web.Render(v, status, "roles", v.Say("role-analysis"), page)
+}
+
+// labelled has the other pages' words for folders and posts. A download keeps the names that a policy is made from.
+func labelled(table roles.Table) roles.Table {
+	words := strings.NewReplacer("Personal/health", "健康記録", "Personal", "個人情報", "Record", "成績・指導記録", "ePortfolio", "eポートフォリオ",
+		"のマスク閲覧", "の閲覧（一部非表示）", "post=nurse", "（養護教諭）", "post=principal", "（校長）")
+	table.Permissions, table.Roles = slices.Clone(table.Permissions), slices.Clone(table.Roles)
+	for i, name := range table.Permissions {
+		table.Permissions[i] = words.Replace(name)
+	}
+	for i, role := range table.Roles {
+		table.Roles[i].Name = words.Replace(role.Name)
+	}
+	return table
 }
 
 func roleTable(v *web.Visit, page *rolesPage, language roles.Language) (table roles.Table, err error) {

@@ -28,10 +28,8 @@ func nameAt(v *web.Visit, place dav.Path, root int) string {
 		return v.Say("my-students")
 	case len(place) > root:
 		return v.LabelsOf(place[root:])[len(place)-root-1]
-	case len(place) < root:
-		return v.SayFolder(place)
 	default:
-		return place.Name()
+		return v.SayFolder(place)
 	}
 }
 

@@ -60,8 +60,10 @@ func (v *Visit) LabelsOf(path []string) []string {
 // SayPath words a path from the top of a repository.
 func (v *Visit) SayPath(path []string) string { return strings.Join(v.LabelsOf(path), " › ") }
 
-// Path is SayPath for a template.
-func (f Frame[T]) Path(path string) string { return f.v.SayPath(strings.Split(path, "/")) }
+// Path words a file's path for a template.
+func (f Frame[T]) Path(path string) string {
+	return strings.Join(f.v.LabelsOf(strings.Split(path, "/")), "/")
+}
 
 // SayFolder words the last name of a place above the repositories. A mounted folder has both languages in its name.
 func (v *Visit) SayFolder(place dav.Path) string {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"kaban/internal/dav"
 	"kaban/node/internal/api"
@@ -103,9 +104,12 @@ func (v *Visit) Send(c Call) error {
 
 // FetchJSON decodes a small answer.
 func FetchJSON[T any](v *Visit, c Call) (value T, err error) {
-	body, _, err := v.Fetch(c)
-	if err == nil {
-		err = json.Unmarshal(body, &value)
+	body, header, err := v.Fetch(c)
+	if err != nil {
+		return value, err
+	}
+	if err = json.Unmarshal(body, &value); err != nil && strings.HasPrefix(header.Get("Content-Type"), "text/plain") {
+		err = dav.ErrAbsent // above the repositories, every query is answered by a list of folders
 	}
 	return value, err
 }
