@@ -143,7 +143,7 @@ func (w pageTour) visit(user, path, query string) {
 // wordsOfThePage has what is folded away or only spoken too. It leaves out source code, and what a page offers to whoever runs the servers.
 const wordsOfThePage = `{
 	const page = document.documentElement.cloneNode(true), texts = [];
-	page.querySelectorAll("code, [translate=no], style, header a[lang=en], .technical [lang=en]").forEach(e => e.remove());
+	page.querySelectorAll("code, [translate=no], style, noscript, header a[lang=en], .technical [lang=en]").forEach(e => e.remove());
 	for (const walk = document.createTreeWalker(page, NodeFilter.SHOW_TEXT); walk.nextNode();) texts.push(walk.currentNode.data.trim());
 	for (const name of ["aria-label", "placeholder", "alt", "title"]) page.querySelectorAll("[" + name + "]").forEach(e => texts.push(e.getAttribute(name)));
 	texts }`

@@ -303,7 +303,7 @@ func administratorsJourney(b *browser, bed *bed) {
 	b.look("who")
 	b.fill("#ask [name=user]", "officer", "#ask [name=on]", "2020-04-01")
 	b.click("#ask button")
-	b.expect("sharedTo is 2020-03-31")
+	b.expect(b.say("sharedTo = 2020-03-31", "sharedTo is 2020-03-31"))
 	b.look("explain")
 
 	b.click(`.tabs a[href$=roster]`)

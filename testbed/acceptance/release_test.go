@@ -203,7 +203,7 @@ func TestOldTransferRuleIsToldOfAndMended(t *testing.T) {
 	warning, page := status.PolicyWarnings[0], b.visit("ito")
 	for told, words := range map[string]string{
 		b.run("status"): oldRuleWarning, string(must(os.ReadFile(log))): oldRuleWarning,
-		page.get("/web/admin/nodes").Body: oldRuleWarning, page.inJapanese().get("/web/admin/nodes").Body: "転校の古い規則",
+		page.get("/web/admin/nodes").Body: oldRuleWarning, page.inJapanese().get("/web/admin/nodes").Body: "転出・転入の古い規則",
 	} {
 		expectIn(t, html.UnescapeString(told), slices.Concat([]string{words}, warning.Remedy, warning.RemedyKeepingChanges)...)
 	}
