@@ -56,6 +56,7 @@ addEventListener("DOMContentLoaded", () => {
   const warn = (near) => {
     document.getElementById("typed-unreached")?.remove();
     const warning = note("typed-unreached");
+    warning.setAttribute("role", "alert"); // only now, so that a page with nothing wrong holds no alert
     near.prepend(warning);
     warning.scrollIntoView({ block: "center" });
   };
