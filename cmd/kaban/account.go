@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,12 +20,6 @@ func accountCommand() *cobra.Command {
 				notingTheLastAdministrator(cmd, client, func() error { return client.SetDisabled(cmd.Context(), args[0], disabled) })
 		}
 	}
-	setAdministrator := func(is bool) func(*cobra.Command, *admin.Client, []string) (string, error) {
-		return func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
-			return fmt.Sprintf("%s is %sd.", args[0], cmd.Name()),
-				notingTheLastAdministrator(cmd, client, func() error { return client.SetAdministrator(cmd.Context(), args[0], is) })
-		}
-	}
 	return group("account", "Manage sign-in", inviteCommand(), listAccountsCommand(),
 		aboutUser("password USER", "Set a user's password, read from the terminal or standard input",
 			func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
@@ -36,18 +31,55 @@ func accountCommand() *cobra.Command {
 			}),
 		withLeavers(aboutUser("disable USER", "Stop every sign-in of a user, or with --leavers of all who have left", setDisabled(true))),
 		aboutUser("enable USER", "Let a disabled user sign in again", setDisabled(false)),
-		aboutUser("promote USER", "Open the administrators' web pages to a user", setAdministrator(true)),
-		aboutUser("demote USER", "Close the administrators' web pages to a user", setAdministrator(false)),
+		aboutUser("promote USER", "Open the administrators' web pages to a member of staff", promote),
+		aboutUser("demote USER", "Close the administrators' web pages to a user", demote),
 		addYes(aboutUser("unbind USER", "Shut an account to its identity at the OpenID provider, and end its sign-ins", unbind)),
-		aboutUser("unlock USER", "Let a password that wrong guesses have locked work again",
-			func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
-				return "The password of " + args[0] + " is not locked now.", client.Unlock(cmd.Context(), args[0])
-			}),
+		aboutUser("unlock USER", "Let a password or codes that wrong guesses have locked work again", unlock),
 		appPasswordCommand(), devicesCommand(), resetFactorCommand(),
 		aboutUser("revoke USER DEVICE", "End the app password of one device",
 			func(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
 				return fmt.Sprintf("Revoked the password of %q.", args[1]), client.RevokeAppPassword(cmd.Context(), args[0], args[1])
 			}))
+}
+
+func promote(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
+	roster, err := client.Roster(cmd.Context())
+	if err != nil {
+		return "", err
+	}
+	who, err := promotable(roster, args[0])
+	if err != nil {
+		return "", err
+	}
+	return who + " is promoted.", client.SetAdministrator(cmd.Context(), args[0], true)
+}
+
+// promotable returns the user's id with their name, by which a slip in the id shows.
+func promotable(roster graph.Roster, user string) (string, error) {
+	who := user
+	if name := namesIn(roster)[user]; name != "" {
+		who += " (" + name + ")"
+	}
+	if slices.ContainsFunc(roster.Students, func(s graph.Student) bool { return s.ID == user }) {
+		return "", fmt.Errorf("%s is a student, and was not promoted: an administrator can come to read every student's records. Give the id of a member of staff", who)
+	}
+	return who, nil
+}
+
+func demote(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
+	return args[0] + " is demoted.", notingTheLastAdministrator(cmd, client, func() error { return client.SetAdministrator(cmd.Context(), args[0], false) })
+}
+
+func unlock(cmd *cobra.Command, client *admin.Client, args []string) (string, error) {
+	account, err := accountOf(cmd, client, args[0])
+	if err != nil {
+		return "", err
+	}
+	said := "The password of " + args[0] + " is not locked now."
+	if !account.CodesLockedUntil.IsZero() {
+		said = "The wait after wrong codes has ended. " + said
+	}
+	return said, client.Unlock(cmd.Context(), args[0])
 }
 
 // notingTheLastAdministrator lets the change be: a stolen account must be shut, and whoever has the machine can undo it.
@@ -107,30 +139,41 @@ func listAccountsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			zone, err := schoolZone(cmd)
+			if err != nil {
+				return err
+			}
 			return report(cmd, append([]admin.Account{}, accounts...), func(w io.Writer) {
 				fmt.Fprintln(w, "USER\tSTATE\tDEVICES\tSECOND FACTOR")
 				for _, account := range accounts {
-					state := "no password"
-					switch {
-					case account.Disabled:
-						state = "disabled"
-					case account.HasPassword || account.Bound:
-						state = "active"
-					case !account.InvitedUntil.IsZero():
-						state = "invited until " + account.InvitedUntil.Local().Format("2006-01-02")
-					}
-					if account.Bound {
-						state += ", bound to the provider"
-					}
-					if !account.LockedUntil.IsZero() {
-						state += ", password locked until " + minuteOrNever(account.LockedUntil)
-					}
-					if account.Administrator {
-						state += ", administrator"
-					}
-					fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", account.User, state, strings.Join(account.Devices, ", "), factorsOf(account))
+					fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", account.User, accountState(account, zone), strings.Join(account.Devices, ", "), factorsOf(account))
 				}
 			})
 		}),
 	})
+}
+
+func accountState(account admin.Account, zone *time.Location) string {
+	state := "no password"
+	switch {
+	case account.Disabled:
+		state = "disabled"
+	case account.HasPassword || account.Bound:
+		state = "active"
+	case !account.InvitedUntil.IsZero():
+		state = "invited until " + minuteOrNever(account.InvitedUntil, zone)
+	}
+	if account.Bound {
+		state += ", bound to the provider"
+	}
+	if !account.LockedUntil.IsZero() {
+		state += ", password locked until " + minuteOrNever(account.LockedUntil, zone)
+	}
+	if !account.CodesLockedUntil.IsZero() {
+		state += ", codes locked until " + minuteOrNever(account.CodesLockedUntil, zone)
+	}
+	if account.Administrator {
+		state += ", administrator"
+	}
+	return state
 }

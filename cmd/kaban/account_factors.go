@@ -42,6 +42,7 @@ func resetFactorCommand() *cobra.Command {
 				return "", fmt.Errorf("%s has no second factor to reset; `kaban account list` shows who has one", args[0])
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "This removes the second factors of %s (%s) and their recovery codes, and ends their sign-ins.\n"+
+				"If they need a second factor, their computers stop connecting until they set one up and confirm each on Connect your computer.\n"+
 				"Whoever then has their password can set up a new one, so be sure who is asking.\n", args[0], factorsOf(account))
 			if err := confirm(cmd, "Reset?"); err != nil {
 				return "", err
@@ -69,6 +70,10 @@ func devicesCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			zone, err := schoolZone(cmd)
+			if err != nil {
+				return err
+			}
 			return report(cmd, append([]admin.AppPassword{}, account.AppPasswords...), func(w io.Writer) {
 				fmt.Fprintln(w, "DEVICE\tSTATE\tMADE\tEXPIRES\tLAST USED")
 				for _, app := range account.AppPasswords {
@@ -81,16 +86,16 @@ func devicesCommand() *cobra.Command {
 					case app.ReadOnly:
 						state = "read-only"
 					}
-					fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", app.Device, state, minuteOrNever(app.Created), minuteOrNever(app.Expires), minuteOrNever(app.LastUsed))
+					fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", app.Device, state, minuteOrNever(app.Created, zone), minuteOrNever(app.Expires, zone), minuteOrNever(app.LastUsed, zone))
 				}
 			})
 		}),
 	})
 }
 
-func minuteOrNever(t time.Time) string {
+func minuteOrNever(t time.Time, zone *time.Location) string {
 	if t.IsZero() {
 		return "never"
 	}
-	return t.Local().Format("2006-01-02 15:04")
+	return t.In(zone).Format("2006-01-02 15:04 MST")
 }

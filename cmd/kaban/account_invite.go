@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -33,6 +35,9 @@ func inviteCommand() *cobra.Command {
 		RunE: asAdmin(func(cmd *cobra.Command, client *admin.Client, named []string) error {
 			if len(named) == 0 && !who.Teachers && !who.Students && who.Class == "" {
 				return errors.New("name users, or pass --teachers or --students, or --class with a class's id")
+			}
+			if err := checkSlipsName(slipsFile); err != nil {
+				return err
 			}
 			installation, _, err := installationFor(cmd, client)
 			if err != nil {
@@ -85,7 +90,28 @@ func invitees(cmd *cobra.Command, client *admin.Client, installation roster.Inst
 		return nil, err
 	}
 	others, err = withoutLeavers(cmd, installation, slices.DeleteFunc(others, func(user string) bool { return slices.Contains(users, user) }))
-	return slices.Compact(slices.Sorted(slices.Values(append(users, others...)))), err
+	users = slices.Compact(slices.Sorted(slices.Values(append(users, others...))))
+	warnOfDisabled(cmd, accounts, users)
+	return users, err
+}
+
+func warnOfDisabled(cmd *cobra.Command, accounts []admin.Account, invited []string) {
+	for _, account := range accounts {
+		if account.Disabled && slices.Contains(invited, account.User) {
+			fmt.Fprintln(cmd.ErrOrStderr(), worded(cmd, "kaban: note: %s is disabled, and cannot sign in until you run `kaban account enable %s`",
+				"kaban: 注意: %s のアカウントは停止中です。`kaban account enable %s` を実行するまで、サインインできません", account.User, account.User))
+		}
+	}
+}
+
+// checkSlipsName refuses a name under which the slips would open in a program that cannot show them.
+func checkSlipsName(path string) error {
+	others := []string{".pdf", ".doc", ".docx", ".odt", ".xls", ".xlsx", ".ods", ".csv", ".txt", ".png", ".jpg", ".jpeg"}
+	if slices.Contains(others, strings.ToLower(filepath.Ext(path))) {
+		return say.Error("nobody was invited; slips are a web page, so give a name that ends in .html. Open it in a browser, and print it or save it as PDF there",
+			"招待していません。招待票はウェブページの形式です。.html で終わる名前を指定し、ブラウザーで開いて、印刷するか PDF に保存してください")
+	}
+	return nil
 }
 
 // writeSlips makes the file before the links, and overwrites none: each is the only copy of its links.

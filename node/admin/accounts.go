@@ -76,7 +76,7 @@ func (c *Client) Unbind(ctx context.Context, user string) error {
 	return err
 }
 
-// Unlock lets a password that wrong guesses have locked work again.
+// Unlock lets a password or codes that wrong guesses have locked work again.
 func (c *Client) Unlock(ctx context.Context, user string) error {
 	_, err := call(ctx, c, callTimeout, api.Unlock, user)
 	return err

@@ -1,12 +1,15 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"time"
 
+	"kaban/enforce/graph"
 	"kaban/internal/say"
 	"kaban/node/internal/api"
 	"kaban/node/internal/doctor"
@@ -37,6 +40,9 @@ func (c *Client) Diagnose(ctx context.Context, usual *settings.Settings, languag
 		Safeguards: doctor.Known(call(ctx, c, callTimeout, api.AskSafeguards, api.None{})),
 		Status:     doctor.Known(c.Status(ctx)), Accounts: doctor.Known(c.Accounts(ctx)),
 	}
+	if written, err := settings.Load(c.dir, nil); err == nil {
+		f.Written = written
+	}
 	safeguards := &f.Safeguards.Value
 	if usual != nil {
 		safeguards.HTTPS, safeguards.TLSKey = https.Inspect(home.Gateway(c.dir), *usual), usual.TLSKey
@@ -48,6 +54,7 @@ func (c *Client) Diagnose(ctx context.Context, usual *settings.Settings, languag
 		}
 	}
 	installation, revision, err := c.Installation(ctx)
+	f.PromotedStudents = doctor.Known(promotedStudents(installation.Known, f.Accounts.Value), cmp.Or(err, f.Accounts.Err))
 	if f.Leavers.Err, f.Policy.Err = err, err; err == nil {
 		leavers, err := c.EnabledLeavers(ctx, installation)
 		for _, leaver := range leavers {
@@ -59,10 +66,20 @@ func (c *Client) Diagnose(ctx context.Context, usual *settings.Settings, languag
 	return doctor.Examine(f, say.Language(language))
 }
 
+func promotedStudents(known graph.Roster, accounts []Account) (students []string) {
+	for _, account := range accounts {
+		if account.Administrator && slices.ContainsFunc(known.Students, func(s graph.Student) bool { return s.ID == account.User }) {
+			students = append(students, account.User)
+		}
+	}
+	return students
+}
+
 // DiagnoseUnreached is Diagnose for an installation whose gateway, for a cause, neither answers nor starts.
 func DiagnoseUnreached(dir string, cause error, language string) Diagnosis {
 	f := doctor.Facts{Now: time.Now(), Exposed: doctor.Known(doctor.Exposed(dir))}
 	f.Safeguards.Err, f.Status.Err, f.Accounts.Err, f.Leavers.Err, f.Policy.Err = cause, cause, cause, cause, cause
+	f.PromotedStudents.Err = cause
 	return doctor.Examine(f, say.Language(language))
 }
 

@@ -60,8 +60,7 @@ func (g *gateway) serveAccounts(mux *http.ServeMux) {
 		return api.None{}, g.accounts.Unbind(user)
 	})
 	handleAct(g, mux, api.Unlock, "unlock password", named, func(_ context.Context, user string) (api.None, error) {
-		g.accounts.Unlock(user)
-		return announced(nil)
+		return announced(g.accounts.Unlock(user))
 	})
 	handleAct(g, mux, api.RevokeAppPassword, "revoke app password", device, func(_ context.Context, d api.Device) (api.None, error) {
 		return announced(g.accounts.RevokeAppPassword(d.User, d.Name))

@@ -140,10 +140,14 @@ func (g *gateway) recorded(entry audit.Entry, act func() error) error {
 	}
 	err := act()
 	if err != nil {
-		entry.Outcome, entry.Reason = audit.Failed, err.Error()[:min(len(err.Error()), 500)]
-		err = errors.Join(err, g.audit.Append(entry))
+		err = errors.Join(err, g.audit.Append(withCause(entry, audit.Failed, err)))
 	}
 	return err
+}
+
+func withCause(entry audit.Entry, outcome string, cause error) audit.Entry {
+	entry.Outcome, entry.Reason = outcome, cause.Error()[:min(len(cause.Error()), 500)]
+	return entry
 }
 
 func (g *gateway) syncAudit(context.Context) error { return g.audit.Sync() }

@@ -22,6 +22,7 @@ import (
 	"kaban/node/gateway/internal/userpages"
 	"kaban/node/gateway/internal/web"
 	"kaban/node/internal/api"
+	"kaban/node/internal/auth"
 	"kaban/node/internal/server"
 	"kaban/policies/xacml"
 )
@@ -148,9 +149,21 @@ func (g *gateway) addSharers(ctx context.Context, root *tree.Folder, teacher str
 	return err
 }
 
+func (p forPages) entryOf(caller server.Caller, action, detail string) audit.Entry {
+	return audit.Entry{Time: p.g.Now().UTC(), User: caller.User, From: caller.Address, Action: action, Detail: detail, Outcome: audit.Permitted, Corrected: p.g.correcting.last.Load()}
+}
+
 func (p forPages) Act(caller server.Caller, action, detail string, act func() error) error {
-	entry := audit.Entry{Time: p.g.Now().UTC(), User: caller.User, From: caller.Address, Action: action, Detail: detail, Outcome: audit.Permitted, Corrected: p.g.correcting.last.Load()}
-	return p.g.recorded(entry, act)
+	return p.g.recorded(p.entryOf(caller, action, detail), act)
+}
+
+func (p forPages) NotDone(caller server.Caller, action, detail string, cause error) error {
+	outcome := audit.Failed
+	if _, denied := errors.AsType[auth.Denial](cause); denied {
+		outcome = audit.Refused
+	}
+	p.g.disk.Ease()
+	return p.g.audit.Append(withCause(p.entryOf(caller, action, detail), outcome, cause))
 }
 
 func (p forPages) AnnounceAccounts() { p.g.member.Announce(0) }

@@ -55,6 +55,8 @@ type Summary struct {
 	Bound bool `json:"bound"`
 	// LockedUntil is set while wrong guesses have locked the password.
 	LockedUntil time.Time `json:"lockedUntil,omitzero"`
+	// CodesLockedUntil is set while, after wrong codes, none is taken.
+	CodesLockedUntil time.Time `json:"codesLockedUntil,omitzero"`
 }
 
 // Accounts are the hashed secrets. Only the gateway has them.
@@ -152,6 +154,7 @@ func (a *Accounts) summaryOf(user string, stored account) Summary {
 		User: user, HasPassword: stored.Password.Hash != nil, Disabled: stored.Disabled, Administrator: stored.Administrator, InvitedUntil: stored.Invitation.Expires,
 		Devices: stored.devices(), AppPasswords: a.appsOf(stored), SecondFactors: stored.Factors.kinds(),
 		Bound: stored.boundAt(a.Settings.OIDCIssuer), LockedUntil: a.lockout.until(user, stored.Password.Salt).UTC(),
+		CodesLockedUntil: stored.Factors.codesLockedUntil(),
 	}
 }
 

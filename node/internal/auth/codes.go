@@ -17,6 +17,7 @@ const (
 	stepSeconds    = 30
 	recoveryCodes  = 10
 	recoveryLength = 16 // 80 random bits, so a plain SHA-256 keeps one safe
+	longestAppCode = 8  // six digits, and room for a slip
 	freeCodes      = 5
 	firstCodeWait  = time.Minute // after those; it doubles with each further one
 	codeDoublings  = 8
@@ -26,6 +27,8 @@ const (
 var (
 	ErrWrongCode = deny("That code is not right. Check it, and that your phone's clock is right.",
 		"コードが正しくありません。入力した内容と、スマートフォンの時刻を確かめてください。")
+	ErrWrongRecoveryCode = deny("That recovery code is not right, or has been used. Each works only once: try another.",
+		"予備のコードが正しくないか、使用済みです。どのコードも1回しか使えません。別のコードを入力してください。")
 	ErrUsedCode = deny("That code has been used. Wait until the app shows the next one.",
 		"このコードは使用済みです。アプリに次のコードが表示されるまでお待ちください。")
 )
@@ -84,7 +87,7 @@ func (a *Accounts) AddAuthenticator(who Enrolling, key *otp.Key, code string) (r
 	if err := app.take(code); err != nil {
 		return nil, err
 	}
-	err = a.update(who.User, func(stored *account) (err error) {
+	err = a.update(who.User, who.recording(func(stored *account) (err error) {
 		recovery, err = stored.add(who, func(f *factors) error {
 			if f.Authenticator.Secret == app.Secret { // a form sent twice must not turn the step back
 				return ErrUsedCode
@@ -93,7 +96,7 @@ func (a *Accounts) AddAuthenticator(who Enrolling, key *otp.Key, code string) (r
 			return nil
 		})
 		return err
-	})
+	}))
 	return recovery, err
 }
 
@@ -104,11 +107,12 @@ func (a *Accounts) SpendCode(user, code string) error {
 	err := a.update(user, func(stored *account) error {
 		f := &stored.Factors
 		if wait := time.Until(f.NextCode); wait > 0 {
-			return deny("Too many wrong codes. Try again in %d min, or use a passkey.",
-				"コードの誤りが続いたため、受け付けを止めています。%d分後にやり直すか、パスキーを使ってください。", (wait+time.Minute-1)/time.Minute)
+			return f.tooManyCodes(int((wait + time.Minute - 1) / time.Minute))
 		}
 		if i := slices.Index(f.Recovery, hashOfSecret(misread.Replace(asTyped(code)))); i >= 0 {
 			f.Recovery = slices.Delete(f.Recovery, i, i+1)
+		} else if len(asTyped(code)) > longestAppCode || f.exist() && f.Authenticator.Secret == "" {
+			verdict = ErrWrongRecoveryCode
 		} else {
 			verdict = f.Authenticator.take(code)
 		}
@@ -125,6 +129,23 @@ func (a *Accounts) SpendCode(user, code string) error {
 	return verdict
 }
 
+func (f factors) tooManyCodes(minutes int) error {
+	if len(f.Passkeys) > 0 {
+		return deny("Too many wrong codes. Try again in %d min, or use a passkey.",
+			"コードの誤りが続いたため、受け付けを止めています。%d分後にやり直すか、パスキーを使ってください。", minutes)
+	}
+	return deny("Too many wrong codes. Try again in %d min, or ask your administrator to unlock your account.",
+		"コードの誤りが続いたため、受け付けを止めています。%d分後にやり直すか、管理者にロックの解除を依頼してください。", minutes)
+}
+
+// codesLockedUntil is zero unless wrong codes have begun a wait that still lasts.
+func (f factors) codesLockedUntil() time.Time {
+	if time.Now().Before(f.NextCode) {
+		return f.NextCode
+	}
+	return time.Time{}
+}
+
 func (f *factors) newRecoveryCodes() (codes []string) {
 	f.Recovery = nil
 	for range recoveryCodes {
@@ -137,7 +158,7 @@ func (f *factors) newRecoveryCodes() (codes []string) {
 
 // NewRecoveryCodes replaces those of a user who has a second factor.
 func (a *Accounts) NewRecoveryCodes(who Enrolling) (codes []string, err error) {
-	err = a.update(who.User, func(stored *account) error {
+	err = a.update(who.User, who.recording(func(stored *account) error {
 		if !stored.Factors.exist() {
 			return errNoSuchFactor
 		} else if !who.Proven {
@@ -145,6 +166,6 @@ func (a *Accounts) NewRecoveryCodes(who Enrolling) (codes []string, err error) {
 		}
 		codes = stored.Factors.newRecoveryCodes()
 		return nil
-	})
+	}))
 	return codes, err
 }

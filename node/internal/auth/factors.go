@@ -72,11 +72,22 @@ func (a *Accounts) Factors(user string) (Factors, error) {
 	return f, err
 }
 
-// Enrolling is a user who adds a factor.
+// Enrolling is a user who changes their factors.
 type Enrolling struct {
 	User string
 	// Proven says that they have passed one of the account's factors. Without that, only the first can be added.
 	Proven bool
+	// Record, if set, is called once a change is known to be allowed, and before it is stored. Its error stops the change.
+	Record func() error
+}
+
+func (who Enrolling) recording(change func(*account) error) func(*account) error {
+	return func(stored *account) error {
+		if err := change(stored); err != nil || who.Record == nil {
+			return err
+		}
+		return who.Record()
+	}
 }
 
 // add returns recovery codes with an account's first factor.
@@ -93,8 +104,8 @@ func (stored *account) add(who Enrolling, factor func(*factors) error) (recovery
 }
 
 // RemovePasskey removes one by its ID. With keepOne, it refuses to remove the last factor.
-func (a *Accounts) RemovePasskey(user, id string, keepOne bool) error {
-	return a.remove(user, keepOne, func(f *factors) bool {
+func (a *Accounts) RemovePasskey(who Enrolling, id string, keepOne bool) error {
+	return a.remove(who, keepOne, func(f *factors) bool {
 		before := len(f.Passkeys)
 		f.Passkeys = slices.DeleteFunc(f.Passkeys, func(key passkey) bool { return key.summary().ID == id })
 		return len(f.Passkeys) < before
@@ -102,16 +113,16 @@ func (a *Accounts) RemovePasskey(user, id string, keepOne bool) error {
 }
 
 // RemoveAuthenticator is RemovePasskey for the authenticator app.
-func (a *Accounts) RemoveAuthenticator(user string, keepOne bool) error {
-	return a.remove(user, keepOne, func(f *factors) bool {
+func (a *Accounts) RemoveAuthenticator(who Enrolling, keepOne bool) error {
+	return a.remove(who, keepOne, func(f *factors) bool {
 		had := f.Authenticator.Secret != ""
 		f.Authenticator = authenticator{}
 		return had
 	})
 }
 
-func (a *Accounts) remove(user string, keepOne bool, factor func(*factors) (found bool)) error {
-	return a.update(user, func(stored *account) error {
+func (a *Accounts) remove(who Enrolling, keepOne bool, factor func(*factors) (found bool)) error {
+	return a.update(who.User, who.recording(func(stored *account) error {
 		switch f := &stored.Factors; {
 		case !factor(f):
 			return errNoSuchFactor
@@ -122,7 +133,7 @@ func (a *Accounts) remove(user string, keepOne bool, factor func(*factors) (foun
 			*f = factors{Handle: f.Handle, Reset: f.Reset}
 		}
 		return nil
-	})
+	}))
 }
 
 // ResetFactors removes all of a user's second factors and ends their sessions. Their app passwords

@@ -126,7 +126,7 @@ func TestOnlyAResetStepsRoundAFactor(t *testing.T) {
 		e.is(err, errFactorUnproven)
 		_, err = e.NewRecoveryCodes(Enrolling{User: "sato"})
 		e.is(err, errFactorUnproven)
-		e.is(e.RemoveAuthenticator("sato", true), errLastFactor)
+		e.is(e.RemoveAuthenticator(Enrolling{User: "sato"}, true), errLastFactor)
 
 		_, err = e.AddAppPassword("sato", "laptop", AppTerms{Confirmed: true})
 		before, _ := e.Standing("sato")
@@ -135,7 +135,7 @@ func TestOnlyAResetStepsRoundAFactor(t *testing.T) {
 		if apps, _ := e.Apps("sato"); !before.HasFactor || after.HasFactor || before.Stamp == after.Stamp || apps[0].Confirmed {
 			t.Errorf("before %+v, after %+v, with %+v", before, after, apps)
 		}
-		e.is(e.SpendCode("sato", e.recovery[0]), ErrWrongCode)
+		e.is(e.SpendCode("sato", e.recovery[0]), ErrWrongRecoveryCode)
 		e.key, _ = otp.NewKeyFromURL("otpauth://totp/none?secret=")
 		e.is(e.SpendCode("sato", e.code(0)), ErrWrongCode)
 	})
@@ -191,5 +191,42 @@ func TestParseExpiry(t *testing.T) {
 				t.Errorf("%q: %v, %v", text, got, err)
 			}
 		}
+	})
+}
+
+func TestASpentRecoveryCodeIsNotBlamedOnAClock(t *testing.T) {
+	withEnrolled(t, func(_ *testing.T, e *enrolled) {
+		e.is(e.SpendCode("sato", e.recovery[0]), nil)
+		e.is(e.SpendCode("sato", e.recovery[0]), ErrWrongRecoveryCode)
+		e.is(e.SpendCode("sato", e.recovery[1][1:]), ErrWrongRecoveryCode)
+	})
+}
+
+func TestTheWaitAfterWrongCodesIsListedAndUnlockEndsIt(t *testing.T) {
+	withEnrolled(t, func(t *testing.T, e *enrolled) {
+		for range freeCodes {
+			e.is(e.SpendCode("sato", "wrong"), ErrWrongCode)
+		}
+		if err := e.SpendCode("sato", e.code(1)); err == nil || strings.Contains(err.Error(), "passkey") {
+			t.Errorf("someone with no passkey is told: %v", err)
+		}
+		during, _ := e.List()
+		e.is(errors.Join(e.Unlock("sato"), e.Unlock("nobody")), nil)
+		if after, _ := e.List(); time.Until(during[0].CodesLockedUntil) != firstCodeWait || len(after) != 1 || !after[0].CodesLockedUntil.IsZero() {
+			t.Errorf("during the wait %+v, and after it %+v", during, after)
+		}
+		e.is(e.SpendCode("sato", "wrong"), ErrWrongCode)
+		e.is(e.SpendCode("sato", e.code(1)), nil)
+	})
+}
+
+func TestAChangeThatCannotBeRecordedIsNotMade(t *testing.T) {
+	withEnrolled(t, func(_ *testing.T, e *enrolled) {
+		full := errors.New("the disk is full")
+		who := Enrolling{User: "sato", Proven: true, Record: func() error { return full }}
+		e.is(e.RemoveAuthenticator(who, false), full)
+		_, err := e.NewRecoveryCodes(who)
+		e.is(err, full)
+		e.is(errors.Join(e.SpendCode("sato", e.code(1)), e.SpendCode("sato", e.recovery[0])), nil)
 	})
 }

@@ -97,12 +97,23 @@ func (l *lockout) miss(rules settings.Settings, attempt Attempt, salt string, ex
 	return false
 }
 
-// Unlock lets a user's password work again, and forgets the wrong guesses at it.
-func (a *Accounts) Unlock(user string) {
-	a.lockout.mu.Lock()
-	defer a.lockout.mu.Unlock()
-	delete(a.lockout.known, user)
-	a.lockout.unknown.Remove(user)
+func (l *lockout) forget(user string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	delete(l.known, user)
+	l.unknown.Remove(user)
+}
+
+// Unlock lets a user's password and codes work again, and forgets the wrong guesses at them.
+func (a *Accounts) Unlock(user string) error {
+	a.lockout.forget(user)
+	if stored, _, err := a.rows.Read(user); err != nil || stored.Factors.WrongCodes == 0 {
+		return err
+	}
+	return a.update(user, func(stored *account) error {
+		stored.Factors.WrongCodes, stored.Factors.NextCode = 0, time.Time{}
+		return nil
+	})
 }
 
 // LockedUntil is zero unless a user's password is locked.

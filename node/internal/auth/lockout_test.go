@@ -77,7 +77,9 @@ func TestLockout(t *testing.T) {
 
 		guess("sato", 4, 4)
 		expect("after four more", false)
-		a.Unlock("sato")
+		if err := a.Unlock("sato"); err != nil {
+			t.Fatal(err)
+		}
 		expect("once unlocked", true)
 		guess("sato", 4, 4)
 		if err := a.SetPassword(t.Context(), "sato", "a new password"); err != nil || !opens("sato", "a new password", 0) {

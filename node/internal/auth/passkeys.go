@@ -118,7 +118,7 @@ func (a *Accounts) AddPasskey(who Enrolling, c Ceremony, name, answer string) (r
 	}
 	handle := string(c.session.UserID)
 	err = a.db.Update(func(tx *bbolt.Tx) error {
-		return errors.Join(handleTable.Put(tx, handle, who.User), updateIn(tx, who.User, func(stored *account) (err error) {
+		return errors.Join(handleTable.Put(tx, handle, who.User), updateIn(tx, who.User, who.recording(func(stored *account) (err error) {
 			recovery, err = stored.add(who, func(f *factors) error {
 				if len(f.Passkeys) >= maxPasskeys {
 					return deny("You can have at most %d passkeys. Remove one first.", "パスキーは%d個までです。使っていないものを削除してください。", maxPasskeys)
@@ -133,7 +133,7 @@ func (a *Accounts) AddPasskey(who Enrolling, c Ceremony, name, answer string) (r
 				return nil
 			})
 			return err
-		}))
+		})))
 	})
 	return recovery, err
 }

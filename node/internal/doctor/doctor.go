@@ -9,6 +9,7 @@ import (
 	"kaban/internal/say"
 	"kaban/node/internal/api"
 	"kaban/node/internal/auth"
+	"kaban/node/settings"
 	"kaban/policies/check"
 )
 
@@ -38,11 +39,15 @@ func Known[T any](value T, err error) Fact[T] { return Fact[T]{value, err} }
 type Facts struct {
 	Now        time.Time
 	Safeguards Fact[api.Safeguards]
-	Status     Fact[api.ClusterStatus]
-	Accounts   Fact[[]auth.Summary]
+	// Written are the settings in kaban.toml, which a running gateway may not have read. They are zero if it cannot be read.
+	Written  settings.Settings
+	Status   Fact[api.ClusterStatus]
+	Accounts Fact[[]auth.Summary]
 	// Leavers are the ids of those who are not disabled.
 	Leavers Fact[[]string]
-	Policy  Fact[[]check.Finding]
+	// PromotedStudents are the students who are administrators.
+	PromotedStudents Fact[[]string]
+	Policy           Fact[[]check.Finding]
 	// Synchronised is whether a time server keeps this machine's clock.
 	Synchronised Fact[bool]
 	// Exposed are the files that others can reach, and Elsewhere the nodes whose files are not on this machine.
@@ -122,6 +127,7 @@ var checks = []struct {
 	{"clock", say.Both("Clock", "時計"), clock},
 	{"file-permissions", say.Both("File permissions", "ファイルの権限"), permissions},
 	{"leavers", say.Both("Leavers with accounts", "卒業・転出・離任した人"), leavers},
+	{"administrators", say.Both("Administrators", "管理者"), administrators},
 	{"policy", say.Both("Policy", "閲覧の規則"), policy},
 }
 

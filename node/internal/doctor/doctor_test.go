@@ -72,6 +72,8 @@ func TestEachFaultIsFoundWithItsRemedyInBothLanguages(t *testing.T) {
 		{func() { f.Elsewhere = []string{"annex"} }, "file-permissions:warning"},
 		{func() { f.Leavers.Value = []string{"a"} }, "leavers:problem"},
 		{func() { f.Leavers.Err = broken }, "leavers:unchecked"},
+		{func() { f.PromotedStudents.Value = []string{"s1"} }, "administrators:problem"},
+		{func() { f.PromotedStudents.Err = broken }, "administrators:unchecked"},
 		{func() { status.PolicyWarnings = []api.PolicyWarning{{}} }, "policy:problem"},
 		{func() { f.Policy.Value = []check.Finding{{}} }, "policy:warning"},
 		{func() { f.Policy.Err = broken }, "policy:unchecked"},
@@ -96,6 +98,18 @@ func TestEachFaultIsFoundWithItsRemedyInBothLanguages(t *testing.T) {
 				t.Errorf("%d: got %v, passed %v; want %s", i, got, report.Passed, c.want)
 			}
 		}
+	}
+}
+
+func TestASettingThatIsWrittenLacksOnlyTheRestart(t *testing.T) {
+	var f Facts
+	for _, want := range []string{"Put `", "only the restart"} {
+		for _, finding := range Examine(f, say.English).Findings[:3] {
+			if finding.Status == OK || !strings.Contains(finding.Remedy, want) {
+				t.Errorf("%q is not in %+v", want, finding)
+			}
+		}
+		f.Written.SecondFactor, f.Written.PasswordMinLength, f.Written.LockoutAfter = "staff", 12, 20
 	}
 }
 

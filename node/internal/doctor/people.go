@@ -8,12 +8,16 @@ import (
 
 const advisedPasswordLength = 12
 
-func set(setting string) say.Text {
+func set(setting string, written bool) say.Text {
+	if written {
+		return say.Both("kaban.toml is right already: only the restart is missing. Restart Kaban, with no flag or variable that overrides it.",
+			"kaban.toml の設定は済んでいます。あとは Kaban を再起動するだけです。起動時のオプションや環境変数で別の値を指定している場合は、外してください。")
+	}
 	return say.Both("Put `%s` in kaban.toml, and restart Kaban.", "kaban.toml に `%s` と書き、Kaban を再起動してください。", setting)
 }
 
 func secondFactor(f Facts) verdict {
-	remedy := set(`second-factor = "staff"`)
+	remedy := set(`second-factor = "staff"`, f.Written.SecondFactor == "staff")
 	switch s := f.Safeguards.Value; {
 	case f.Safeguards.Err != nil:
 		return unknown(f.Safeguards.Err)
@@ -44,7 +48,7 @@ func passwordLength(f Facts) verdict {
 		return unknown(f.Safeguards.Err)
 	case least < advisedPasswordLength:
 		return found(Warning, say.Both("A password may be as short as %d characters; %d are advised.", "%d文字のパスワードを使えます。%d文字以上が勧められています。", least, advisedPasswordLength),
-			set(fmt.Sprint("password-min-length = ", advisedPasswordLength)))
+			set(fmt.Sprint("password-min-length = ", advisedPasswordLength), f.Written.PasswordMinLength >= advisedPasswordLength))
 	default:
 		return fine(say.Both("A new password needs %d characters. The length of older ones cannot be told.", "新しいパスワードは%d文字以上です。以前に決めたものの長さは分かりません。", least))
 	}
@@ -55,7 +59,7 @@ func lockOut(f Facts) verdict {
 	case f.Safeguards.Err != nil:
 		return unknown(f.Safeguards.Err)
 	case after == 0:
-		return found(Problem, say.Both("Wrong guesses never lock a password.", "何度まちがえても、パスワードがロックされません。"), set("lockout-after = 20"))
+		return found(Problem, say.Both("Wrong guesses never lock a password.", "何度まちがえても、パスワードがロックされません。"), set("lockout-after = 20", f.Written.LockoutAfter > 0))
 	default:
 		return fine(say.Both("Lock-out is on, after %d wrong guesses.", "まちがいが続いたときのロックは有効です（%d回）。", after))
 	}
@@ -70,6 +74,18 @@ func leavers(f Facts) verdict {
 			say.Both("Run `kaban account disable --leavers`, or stop them on the page Accounts.", "管理の「アカウント」のページか、`kaban account disable --leavers` で停止してください。"), left...)
 	default:
 		return fine(say.Both("Nobody who has left can sign in.", "サインインできるままの人はいません。"))
+	}
+}
+
+func administrators(f Facts) verdict {
+	switch students := f.PromotedStudents.Value; {
+	case f.PromotedStudents.Err != nil:
+		return unknown(f.PromotedStudents.Err)
+	case len(students) > 0:
+		return found(Problem, say.Both("Students are administrators, and so can come to read any record: %d.", "管理者になっている生徒が%d人います。ほかの生徒の記録も読めてしまいます。", len(students)),
+			say.Both("Run `kaban account demote USER` for each. `kaban audit` shows what they have done.", "`kaban account demote ID` で管理者から外し、`kaban audit` でこれまでの操作を確かめてください。"), students...)
+	default:
+		return fine(say.Both("No student is an administrator.", "管理者になっている生徒はいません。"))
 	}
 }
 

@@ -52,7 +52,7 @@ func (s *secondFactor) showFactors(v *web.Visit, status int, problem string) err
 	if page.Problem = problem; claim.Held && claim.Standing.HasFactor {
 		return showAsk(v, status, problem)
 	}
-	if codes := s.recovery.peek(claim.User); codes != nil && claim.Factor == web.OwnFactor && claim.Fresh && claim.Standing.HasFactor {
+	if codes := s.codesMadeBy(claim); codes != nil && claim.Factor == web.OwnFactor && claim.Fresh && claim.Standing.HasFactor {
 		return web.Render(v, status, "recovery-codes", v.Say("recovery-codes"), recoveryPage{codes, page.Next, v.Gateway.SignInName(v.Request.Context(), claim.User)})
 	}
 	if key := s.offered.peek(claim.Key); key != nil && page.MayChange() {
@@ -81,7 +81,9 @@ func (s *secondFactor) changeFactors(v *web.Visit) error {
 		v.GoBack(page.Here)
 		return nil
 	case do == "continue" && !claim.Held:
-		s.recovery.take(claim.User)
+		if s.codesMadeBy(claim) != nil {
+			s.recovery.take(claim.User)
+		}
 		v.GoBack(cmp.Or(page.Next, factorsPath))
 		return nil
 	case !page.MayChange():
@@ -109,13 +111,14 @@ func (s *secondFactor) change(v *web.Visit, claim web.Claim, do string) (added s
 	user, field := claim.User, v.Request.PostFormValue
 	who := auth.Enrolling{User: user, Proven: claim.Factor == web.OwnFactor}
 	recorded := func(action, detail string, change func() ([]string, error)) error {
-		return act(v, user, action, detail, func() error {
+		return attempt(v, user, action, detail, func(record func() error) error {
+			who.Record = record
 			codes, err := change()
 			if err != nil {
 				return err
 			}
 			if codes != nil {
-				s.recovery.put(user, codes)
+				s.recovery.put(user, newCodes{claim.SignIn, codes})
 			}
 			v.Gateway.AnnounceAccounts()
 			return nil
@@ -145,9 +148,9 @@ func (s *secondFactor) change(v *web.Visit, claim web.Claim, do string) (added s
 	switch {
 	case !who.Proven: // even if a factor has been added since this request began
 	case do == "remove-passkey":
-		err = recorded("remove second factor", "passkey", func() ([]string, error) { return nil, v.Accounts.RemovePasskey(user, field("id"), claim.Required) })
+		err = recorded("remove second factor", "passkey", func() ([]string, error) { return nil, v.Accounts.RemovePasskey(who, field("id"), claim.Required) })
 	case do == "remove-authenticator":
-		err = recorded("remove second factor", "authenticator app", func() ([]string, error) { return nil, v.Accounts.RemoveAuthenticator(user, claim.Required) })
+		err = recorded("remove second factor", "authenticator app", func() ([]string, error) { return nil, v.Accounts.RemoveAuthenticator(who, claim.Required) })
 	}
 	return "", err
 }

@@ -22,14 +22,26 @@ import (
 )
 
 // staffRoom is a gateway to which everyone is a teacher.
-type staffRoom struct{ web.Gateway }
+type staffRoom struct {
+	web.Gateway
+	log []string
+}
 
-func (staffRoom) Person(context.Context, string) (web.Person, error) {
+func (*staffRoom) Person(context.Context, string) (web.Person, error) {
 	return web.Person{Known: true}, nil
 }
-func (staffRoom) SignInName(_ context.Context, user string) string         { return user }
-func (staffRoom) Act(_ server.Caller, _, _ string, act func() error) error { return act() }
-func (staffRoom) AnnounceAccounts()                                        {}
+func (*staffRoom) SignInName(_ context.Context, user string) string { return user }
+func (*staffRoom) AnnounceAccounts()                                {}
+
+func (r *staffRoom) Act(_ server.Caller, action, _ string, act func() error) error {
+	r.log = append(r.log, action)
+	return act()
+}
+
+func (r *staffRoom) NotDone(_ server.Caller, action, _ string, _ error) error {
+	r.log = append(r.log, "no "+action)
+	return nil
+}
 
 // factorSite has a route that takes anyone's word that they know sato's password.
 func factorSite(t *testing.T, address, requirement string) *web.Site {
@@ -39,7 +51,7 @@ func factorSite(t *testing.T, address, requirement string) *web.Site {
 	}
 	db.NoSync = true
 	t.Cleanup(func() { db.Close() })
-	config := web.Config{Gateway: staffRoom{}, Accounts: auth.NewAccounts(db, func(auth.Attempt) {}), URL: address, Settings: settings.Default(), Now: time.Now, Log: slog.New(slog.DiscardHandler)}
+	config := web.Config{Gateway: &staffRoom{}, Accounts: auth.NewAccounts(db, func(auth.Attempt) {}), URL: address, Settings: settings.Default(), Now: time.Now, Log: slog.New(slog.DiscardHandler)}
 	config.Settings.SecondFactor = requirement
 	config.Calendar, _ = config.Settings.Calendar()
 	return web.New(config, Group(), web.Group{Routes: []web.Route{{Pattern: "POST /web/password-known", For: web.Anyone, Page: func(v *web.Visit) error {
@@ -144,5 +156,28 @@ func TestPasskeysNeedOneOfTheGatewaysNames(t *testing.T) {
 		b := withPassword(t, factorSite(t, c.gateway, "none"))
 		b.address = c.opened
 		b.change("do=challenge").shows(c.want)
+	}
+}
+
+func TestRecoveryCodesAreShownOnlyToTheSignInThatMadeThem(t *testing.T) {
+	site := factorSite(t, "https://kaban.school.example", "staff")
+	maker := withPassword(t, site)
+	code := maker.offered()
+	recovery := maker.change("do=add-authenticator&code=" + code()).find(`<li><code>([^<]+)`)
+	other := withPassword(t, site).send("POST", "/web/second-factor", "code="+recovery).shows("Unused codes: 9").change("do=continue")
+	maker.send("GET", factorsPath, "").shows(recovery)
+	other.change("do=new-recovery-codes").shows("I have kept them")
+	maker.send("GET", factorsPath, "").shows("Unused codes: 10")
+}
+
+func TestEachAttemptHasOneOutcome(t *testing.T) {
+	site := factorSite(t, "https://kaban.school.example", "staff")
+	b := withPassword(t, site)
+	code := b.offered()
+	recovery := b.change("do=add-authenticator&code=wrong").change("do=add-authenticator&code=" + code()).find(`<li><code>([^<]+)`)
+	withPassword(t, site).send("POST", "/web/second-factor", "code=wrong").send("POST", "/web/second-factor", "code="+recovery).change("do=remove-authenticator")
+	want := "begin sign-in, no add second factor, add second factor, sign in, begin sign-in, no check second factor, check second factor, sign in, no remove second factor"
+	if got := strings.Join(site.Gateway.(*staffRoom).log, ", "); got != want {
+		t.Errorf("the log has %s", got)
 	}
 }

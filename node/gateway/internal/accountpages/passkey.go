@@ -73,5 +73,5 @@ func (s *secondFactor) provePasskey(v *web.Visit, held web.Claim) (web.Proof, er
 		return web.Proof{}, auth.ErrWrongPasskey
 	}
 	return web.Proof{User: answer.User, Standing: standing, Method: "passkey", Factor: web.OwnFactor},
-		act(v, answer.User, "check second factor", "passkey", func() error { return v.Accounts.UsePasskey(answer) })
+		check(v, answer.User, "passkey", func() error { return v.Accounts.UsePasskey(answer) })
 }

@@ -1,6 +1,7 @@
 package accountpages
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"sync"
@@ -22,11 +23,24 @@ const (
 type secondFactor struct {
 	ceremonies *pending[auth.Ceremony] // by the browser's cookie
 	offered    *pending[*otp.Key]      // by the claim's key
-	recovery   *pending[[]string]      // by user, since the first factor begins a new session
+	recovery   *pending[newCodes]      // by user, so that newer ones replace them
+}
+
+// newCodes are recovery codes that the sign-in which made them has not yet said are kept.
+type newCodes struct {
+	signIn string
+	codes  []string
+}
+
+func (s *secondFactor) codesMadeBy(claim web.Claim) []string {
+	if made := s.recovery.peek(claim.User); made.signIn == claim.SignIn {
+		return made.codes
+	}
+	return nil
 }
 
 func newSecondFactor() *secondFactor {
-	return &secondFactor{newPending[auth.Ceremony](), newPending[*otp.Key](), newPending[[]string]()}
+	return &secondFactor{newPending[auth.Ceremony](), newPending[*otp.Key](), newPending[newCodes]()}
 }
 
 // pending keeps values for as long as a sign-in is fresh.
@@ -62,11 +76,25 @@ func (p *pending[T]) take(key string) T {
 	return p.peek(key)
 }
 
-// act records what a user does, who may not be signed in yet.
-func act(v *web.Visit, user, action, detail string, do func() error) error {
+// attempt records the outcome of what a user tries, who may not be signed in yet. try calls record once it knows that it is allowed.
+func attempt(v *web.Visit, user, action, detail string, try func(record func() error) error) error {
 	caller := v.Caller()
 	caller.User = user
-	return v.Gateway.Act(caller, action, detail, do)
+	err := try(func() error { return v.Gateway.Act(caller, action, detail, func() error { return nil }) })
+	if err != nil {
+		return cmp.Or(v.Gateway.NotDone(caller, action, detail, err), err)
+	}
+	return nil
+}
+
+// check fails if the outcome cannot be recorded, whichever it is.
+func check(v *web.Visit, user, kind string, use func() error) error {
+	return attempt(v, user, "check second factor", kind, func(record func() error) error {
+		if err := use(); err != nil {
+			return err
+		}
+		return record()
+	})
 }
 
 // pass completes a sign-in under a new cookie.
@@ -113,7 +141,7 @@ func takeCode(v *web.Visit) error {
 	if auth.IsRecoveryCode(code) { // something has been lost, and is to be replaced
 		kind, next = "recovery code", factorsURL(v)
 	}
-	err := act(v, claim.User, "check second factor", kind, func() error { return v.Accounts.SpendCode(claim.User, code) })
+	err := check(v, claim.User, kind, func() error { return v.Accounts.SpendCode(claim.User, code) })
 	if problem := v.Denied(err); problem != "" {
 		return showAsk(v, http.StatusForbidden, problem)
 	} else if err != nil {

@@ -57,7 +57,7 @@ func (v *Visit) Fresh() bool { return v.SignedIn() && time.Since(v.session.began
 type Claim struct {
 	// Proof is what has been shown so far. Give it back to BeginSession with the factor added.
 	Proof
-	// Key stands for this sign-in alone.
+	// Key stands for this session alone.
 	Key string
 	// Required is true if the setting covers the user.
 	Held, Fresh, Required bool
@@ -70,7 +70,7 @@ func (v *Visit) Claim() Claim {
 		return Claim{}
 	}
 	return Claim{
-		Proof: Proof{User: s.user, Standing: v.standing, Method: s.method, Factor: s.factor}, Key: s.token,
+		Proof: Proof{User: s.user, Standing: v.standing, Method: s.method, Factor: s.factor, SignIn: s.signIn}, Key: s.token,
 		Held: v.held != nil, Fresh: v.held != nil || v.Fresh(), Required: v.Settings.RequiresFactor(v.standing.Administrator, s.person.IsStudent),
 	}
 }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"crypto/rand"
 	"sync"
 	"time"
@@ -24,6 +25,7 @@ type session struct {
 	began     time.Time
 	method    string
 	factor    Factor
+	signIn    string
 	// browser and address are those at sign-in.
 	browser, address string
 	pocket           Pocket
@@ -60,6 +62,8 @@ type Proof struct {
 	// Method is for the audit log.
 	Method string
 	Factor Factor
+	// SignIn stands for one sign-in, through the new session that its second factor begins. A new one has none yet.
+	SignIn string
 }
 
 // BeginSession is where every sign-in ends. It goes on to next, unless it holds the session for a second factor.
@@ -70,6 +74,7 @@ func (v *Visit) BeginSession(proof Proof, next string) error {
 	}
 	s := &session{id: rand.Text(), token: v.newToken(proof.User, person), user: proof.User, person: person, stamp: proof.Standing.Stamp, began: time.Now(), lastUsed: time.Now()}
 	s.method, s.factor, s.browser, s.address = proof.Method, proof.Factor, browserOf(v.Request.UserAgent()), v.caller.Address
+	s.signIn = cmp.Or(proof.SignIn, rand.Text())
 	action, held := "sign in", v.owesFactor(s, proof.Standing)
 	if held {
 		action = "begin sign-in"

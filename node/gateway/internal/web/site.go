@@ -65,6 +65,8 @@ type Gateway interface {
 	NoteShare(teacher, student string, until calendar.Date) error
 	// Act records an act in the gateway's audit log, and then does it.
 	Act(caller server.Caller, action, detail string, act func() error) error
+	// NotDone records an attempt as refused, if the cause is an auth.Denial, or else as failed.
+	NotDone(caller server.Caller, action, detail string, cause error) error
 	AnnounceAccounts()
 	// Policy is nil before the first is published.
 	Policy() *xacml.Engine
