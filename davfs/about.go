@@ -34,6 +34,8 @@ type About struct {
 	Shares []Share `json:"shares,omitempty"`
 	// Children are a folder's. Unlike a WebDAV listing, they include withheld files.
 	Children []Summary `json:"children,omitempty"`
+	// WithheldBelow counts the withheld files at any depth, which a zip lacks. It is only for ?about&below, since it looks at every file.
+	WithheldBelow int `json:"withheldBelow,omitempty"`
 }
 
 // Summary is a line of a listing. A withheld file has a cause, and no size.
@@ -70,6 +72,9 @@ func (q *request) about() error {
 		}
 		if written, err = v.about(it, &about); err != nil {
 			return err
+		}
+		if it.folder && q.query.Has("below") {
+			about.WithheldBelow = v.withheldBelow(it)
 		}
 		return q.record(v, it)
 	})
@@ -117,6 +122,21 @@ func (v *view) about(it item, about *About) (written []writtenFile, err error) {
 		}
 	}
 	return written, err
+}
+
+// withheldBelow passes over what fails, since a zip would fail there too, and leave out nothing unsaid.
+func (v *view) withheldBelow(folder item) (count int) {
+	children, _ := v.childrenAndWithheld(folder)
+	for _, child := range children {
+		if child.folder {
+			count += v.withheldBelow(child)
+		} else if !isFinderFile(child.path.Name()) {
+			if _, err := v.repo.contentOf(child); isWithheld(err) {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 func (v *view) summaryOf(it item) (Summary, error) {

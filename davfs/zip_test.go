@@ -55,6 +55,16 @@ func TestAZipIsTheReadersView(t *testing.T) {
 	c.Raw("GET", c.URL("ePortfolio/plain.txt")+"?zip", "").Is(400)
 }
 
+func TestAboutCountsWhatAZipLacks(t *testing.T) {
+	const withheld = "secret</mask>"
+	s := newSchool(t).has("Personal/hidden.txt", "2019-05-01", withheld).has("ePortfolio/作文/a.txt", "2019-05-01", withheld).
+		has("ePortfolio/b.txt", "2019-05-01", withheld).has("ePortfolio/plain.txt", "2019-05-01", "plain")
+	officer, owner := s.as("officer"), s.as("s")
+	officer.Raw("GET", officer.URL("")+"?about&below", "").Is(200).Has(`"withheldBelow":2`)
+	officer.Raw("GET", officer.URL("ePortfolio/作文")+"?about&below", "").Is(200).Has(`"withheldBelow":1`)
+	owner.Raw("GET", owner.URL("")+"?about&below", "").Is(200).Lacks("withheldBelow")
+}
+
 func TestAZipsNamesUnpackOnWindows(t *testing.T) {
 	c := newSchool(t).as("s").In("ePortfolio")
 	for _, folder := range []string{"A", "a", "empty"} {

@@ -53,6 +53,8 @@ func giveJourney(b *browser, school classOfThirty, folder string) {
 	b.expect(b.say("保存しました：29人", "Saved: 29"), b.say("未保存：1人", "not replaced: 1"))
 	b.look("give-results")
 	third.Get(folder + "/学級通信.txt").Reads("their own")
+	b.until(`document.querySelector("#results [name=pupil]").checked === false`)
+	b.press("#results [name=pupil][value=s03]")
 	b.click("#replace")
 	for _, p := range classmates {
 		school.viaGateway("tannin", p.id).Get("ePortfolio/" + folder + "/学級通信.txt").Reads("news")

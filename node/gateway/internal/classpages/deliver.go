@@ -199,6 +199,10 @@ func (d *desk) amend(v *web.Visit) error {
 	}
 	how, isDue := anotherTry, func(m web.Delivery) bool { return m.Outcome == unreached || m.Outcome == refused }
 	if do == "replace" {
+		if len(v.Request.PostForm["pupil"]) == 0 {
+			v.Notify("class-none-ticked")
+			return goTo(v, "class/batch", "batch", made[0].Batch)
+		}
 		how, isDue = replacing, func(m web.Delivery) bool {
 			return m.Outcome == present && slices.Contains(v.Request.PostForm["pupil"], m.Student)
 		}

@@ -26,6 +26,8 @@ type batchLine struct {
 	Time                time.Time
 	// Standing counts the files that a withdrawal would be about.
 	Standing int
+	// Withdrawn says that some file was taken back, and Changed that some could not be.
+	Withdrawn, Changed bool
 }
 
 func lineOf(v *web.Visit, first web.Delivery) batchLine {
@@ -51,6 +53,8 @@ func (d *desk) headingOf(v *web.Visit, c class, tab string) (heading, error) {
 		if mayRemain(made) {
 			h.Recent[i].Standing++
 		}
+		h.Recent[i].Withdrawn = h.Recent[i].Withdrawn || made.Outcome == withdrawn
+		h.Recent[i].Changed = h.Recent[i].Changed || made.Outcome == changed
 	}
 	slices.SortStableFunc(h.Recent, func(a, b batchLine) int { return b.Time.Compare(a.Time) })
 	return h, err

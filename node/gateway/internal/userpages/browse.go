@@ -64,7 +64,7 @@ func browse(v *web.Visit) error {
 	if err != nil {
 		return err
 	}
-	about, root, err := v.Describe(place)
+	about, root, err := v.DescribeBelow(place)
 	if err != nil {
 		return err
 	}

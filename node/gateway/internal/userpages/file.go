@@ -29,7 +29,7 @@ type filePage struct {
 func showFile(v *web.Visit, place dav.Path, about davfs.About) error {
 	page := filePage{located: locate(v, place, web.RootOf(place, about)), About: about, Why: why(v, about), Today: v.Today()}
 	var err error
-	if page.Neighbours, err = neighboursOf(v, place); err != nil {
+	if page.Neighbours, err = neighboursOf(v, place, about.Withheld != ""); err != nil {
 		return err
 	}
 	if about.Withheld == "" {

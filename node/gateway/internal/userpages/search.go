@@ -3,9 +3,7 @@ package userpages
 import (
 	"bytes"
 	"net/http"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"kaban/enforce/graph"
@@ -59,8 +57,8 @@ func sortLatestFirst(students []dav.Path) {
 func search(v *web.Visit) error {
 	typed := v.Request.FormValue("student-name")
 	page, status := searchPage{}, http.StatusOK
-	if wanted := web.SearchKey(typed); wanted != "" {
-		if err := page.findStudents(v, wanted); err != nil {
+	if web.SearchKey(typed) != "" {
+		if err := page.findStudents(v, typed); err != nil {
 			return err
 		}
 		if len(page.Folders)+len(page.Workflows) == 0 || v.Request.FormValue("in") == "files" {
@@ -76,20 +74,17 @@ func search(v *web.Visit) error {
 	return web.Render(v, status, "search", v.Say("search-results"), page)
 }
 
-// seatPattern reads a search key as a 出席番号, perhaps after a class: 19, 19番, 1年1組19番, No. 19.
-var seatPattern = regexp.MustCompile(`^(.*?)(?:no\.?|#|出席番号)?(\d+)番?$`)
-
-func (page *searchPage) findStudents(v *web.Visit, wanted string) error {
-	ctx, user := v.Request.Context(), v.Caller().User
+func (page *searchPage) findStudents(v *web.Visit, typed string) error {
+	ctx, user, name := v.Request.Context(), v.Caller().User, withoutHonorific(web.SearchKey(typed))
 	match := func(student graph.Student) bool {
-		return strings.Contains(web.SearchKey(student.Name+"\x00"+student.Kana+"\x00"+student.ID), wanted)
+		return strings.Contains(web.SearchKey(student.Name+"\x00"+student.Kana+"\x00"+student.ID), name)
 	}
 	found, err := v.Gateway.Students(ctx, user, match)
 	if err != nil {
 		return err
 	}
 	sortLatestFirst(found)
-	seated, err := studentsSeated(v, wanted)
+	seated, err := studentsSeated(v, typed)
 	if err != nil {
 		return err
 	}
@@ -108,13 +103,12 @@ func (page *searchPage) findStudents(v *web.Visit, wanted string) error {
 	return err
 }
 
-func studentsSeated(v *web.Visit, wanted string) (seated []dav.Path, err error) {
-	seat := seatPattern.FindStringSubmatch(wanted)
-	if seat == nil {
+func studentsSeated(v *web.Visit, typed string) (seated []dav.Path, err error) {
+	fits := seatsMeant(typed)
+	if fits == nil {
 		return nil, nil
 	}
-	number, _ := strconv.Atoi(seat[2]) // one that is too large is nobody's
-	all, err := v.Gateway.Students(v.Request.Context(), v.Caller().User, func(graph.Student) bool { return number > 0 })
+	all, err := v.Gateway.Students(v.Request.Context(), v.Caller().User, func(graph.Student) bool { return true })
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +117,7 @@ func studentsSeated(v *web.Visit, wanted string) (seated []dav.Path, err error) 
 		if err != nil {
 			return nil, err
 		}
-		if folder.Number == number && strings.Contains(web.SearchKey(strings.Join(path.Parent(), "")), seat[1]) {
+		if fits(path.Parent(), folder.Number) {
 			seated = append(seated, path)
 		}
 	}

@@ -1,10 +1,13 @@
 package userpages
 
 import (
+	"bytes"
 	"cmp"
 	"net/http"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 
 	"kaban/davfs"
 	"kaban/enforce"
@@ -16,6 +19,11 @@ import (
 
 // shareDays is how long a share lasts unless the student chooses otherwise.
 const shareDays = 14
+
+// maxPhotoBytes is the most that is read to choose how a share starts.
+const maxPhotoBytes = 16 << 20
+
+var tagOpening = regexp.MustCompile(`(?i)(<|＜|&lt;)/?(mask|ｍａｓｋ|マスク)`)
 
 type teacher struct{ ID, Name, As string }
 
@@ -61,11 +69,25 @@ func previewShare(v *web.Visit) error {
 	return web.Render(v, http.StatusOK, "share", v.Say("pupil-share"), page)
 }
 
+// hidesNothing is true only of a picture that nobody has marked, which a masked share would withhold.
+// Any other format can hold tags where they cannot be looked for, and a failure leaves doubt.
+func hidesNothing(v *web.Visit, place dav.Path, about davfs.About) bool {
+	marking, err := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet))
+	if err != nil || !marking.Drawable || marking.State != "unmarked" || about.Size > maxPhotoBytes {
+		return false
+	}
+	content, _, err := v.Fetch(web.CallTo(http.MethodGet, place))
+	return err == nil && isUntaggedPicture(content)
+}
+
+// isUntaggedPicture looks at the bytes, since a picture's caption or comment is text, perhaps in UTF-16.
+func isUntaggedPicture(content []byte) bool {
+	return strings.HasPrefix(http.DetectContentType(content), "image/") && !tagOpening.Match(bytes.ReplaceAll(content, []byte{0}, nil))
+}
+
 func (page *sharePage) foresee(v *web.Visit, place dav.Path, about davfs.About) error {
-	marking, _ := web.FetchJSON[davfs.Marking](v, marksOf(place, http.MethodGet)) // what cannot be drawn is offered masked
-	// A picture that nobody has marked would be withheld, though nothing in it is meant to be hidden.
 	how := v.Request.FormValue("how")
-	page.Whole = how == "whole" || (how == "" && marking.Drawable && marking.State == "unmarked")
+	page.Whole = how == "whole" || (how == "" && hidesNothing(v, place, about))
 
 	file, _ := davfs.Classify(about.Path, about.Modified)
 	unshared, err := v.Gateway.Foresee(v.Request.Context(), page.Teacher.ID, about.Student, file)

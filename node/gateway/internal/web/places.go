@@ -19,7 +19,16 @@ func RootOf(place dav.Path, about davfs.About) int {
 
 // Describe asks about a place. Above the repositories, the answer is only a list of folders.
 func (v *Visit) Describe(place dav.Path) (about davfs.About, root int, err error) {
-	body, header, err := v.Fetch(CallTo(http.MethodGet, place).Asking("about", ""))
+	return v.describe(place, CallTo(http.MethodGet, place).Asking("about", ""))
+}
+
+// DescribeBelow also has the withheld files counted at any depth, which takes looking at each.
+func (v *Visit) DescribeBelow(place dav.Path) (about davfs.About, root int, err error) {
+	return v.describe(place, CallTo(http.MethodGet, place).Asking("about", "").Asking("below", ""))
+}
+
+func (v *Visit) describe(place dav.Path, c Call) (about davfs.About, root int, err error) {
+	body, header, err := v.Fetch(c)
 	if err != nil {
 		return about, 0, err
 	}
