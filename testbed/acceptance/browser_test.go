@@ -71,8 +71,10 @@ func (b *browser) open(address string) {
 // leave does something that loads another page.
 func (b *browser) leave(step chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
+	evaluate[bool](b, "window.testStays = true")
 	_, err := chromedp.RunResponse(b.ctx, step)
 	check(b.t, err)
+	b.until("!window.testStays || location.hash") // RunResponse also returns when a script notes something in the history
 }
 
 func (b *browser) click(selector string) { b.t.Helper(); b.leave(chromedp.Click(selector)) }
