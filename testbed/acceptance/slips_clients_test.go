@@ -46,7 +46,7 @@ func TestTakingBackInABrowser(t *testing.T) {
 			school.onNode("officer", "hana").Get("ePortfolio/" + folder + "/" + markup).Is(200)
 			b := openBrowser(t, school.Gateway, language, width)
 			b.signIn("sato", school.Users["sato"])
-			b.follow("北中学校", "2年1組 (2019)", "山田 花子 (hana)", b.say("eポートフォリオ", "ePortfolio"), folder, "<b><img")
+			b.follow("北中学校", b.say("2年1組（2019年度）", "2年1組 (2019)"), "山田 花子 (hana)", b.say("eポートフォリオ", "ePortfolio"), folder, "<b><img")
 			b.do(chromedp.Click("#versions li:last-child summary"))
 			b.look("withdraw-version")
 			b.do(chromedp.Click("#withdraw summary"))
@@ -70,7 +70,7 @@ func TestTakingBackInABrowser(t *testing.T) {
 			stored.Get(folder + "/" + markup).Reads("misfiled")
 
 			b.open("/web/browse")
-			b.follow("South", "1年1組 (2018)", "山田 花子 (hana)")
+			b.follow("South", b.say("1年1組（2018年度）", "1年1組 (2018)"), "山田 花子 (hana)")
 			b.expect(b.say("読み取り専用", "read-only"))
 			b.look("read-only")
 		})
