@@ -224,8 +224,8 @@ func TestOldTransferRuleIsToldOfAndMended(t *testing.T) {
 		const first = "rule transferRelease"
 		kept, _, _ := strings.Cut(oldRules, first)
 		_, mended, _ := strings.Cut(string(must(os.ReadFile("new-default/default.alfa"))), first)
-		check(t, os.WriteFile("ours/default.alfa", []byte(kept+first+mended), 0o600))
-		check(t, os.Rename("new-default/transfer.net", "ours/transfer.net"))
+		check(t, os.WriteFile("in-force/default.alfa", []byte(kept+first+mended), 0o600))
+		check(t, os.Rename("new-default/transfer.net", "in-force/transfer.net"))
 	})
 	b.expectLapsed(id)
 	if !warnsOn("policy", "rollback") {
