@@ -26,12 +26,13 @@ func (c *checker) checkSchemas() {
 					fmt.Sprintf(`%s If it is meant, add "$comment": "check: accept %s".`, remedy, kind)})
 			}
 		}
-		if schema.Creators() != nil && !schema.CanBeCreated() {
+		switch {
+		case schema.Creators() != nil && !schema.CanBeCreated():
 			report(NoCreator, "Permission", "nobody can create a document of this schema: nobody could ever change or delete one", `Name someone under "write" in a Permission.`)
-		} else if !schema.CanBeCreated() {
+		case !schema.CanBeCreated():
 			report(NoCreator, "Permission", "nobody can create a document of this schema: its only writers, or those of a required field, are named inside it, and a new document gives no roles",
 				`Say who may create one, beside "Place", as in "Create": ["belong", "post=nurse"].`)
-		} else if !c.letsCreate(schema) {
+		case !c.letsCreate(schema):
 			report(NoCreator, "Place", "nobody can create a document of this schema: no rule lets one of its creators write in "+listed(schema.Places(), "or"),
 				`Add a rule that permits "write" there, or name in "Create" those who may write there.`)
 		}
