@@ -50,8 +50,8 @@ func TestMarkingAPictureInABrowser(t *testing.T) {
 		b := openBrowser(t, school.Gateway, language, width)
 		b.signIn("hana", school.Users["hana"])
 		b.open("/web/browse")
-		b.follow(b.say("eポートフォリオ", "ePortfolio"), language+".png")
-		b.expect(b.say("未指定", "Nobody has marked"))
+		b.follow(b.say("わたしの作品", "ePortfolio"), language+".png")
+		b.expect(b.say("「かくすところをかこむ」をおして", "Nobody has marked"))
 		b.look("picture")
 
 		b.click("#mark")
@@ -60,7 +60,7 @@ func TestMarkingAPictureInABrowser(t *testing.T) {
 			t.Errorf("with nothing to hide, %d red pixels show", count)
 		}
 		b.click("#mark")
-		b.expect(b.say("ドラッグ", "Drag over"))
+		b.expect(b.say("かくしたいところをかこんで", "Drag over"))
 		b.drag(".sheet", 0.5, 0.5, 0.25, 0.25)
 		b.fill("#marks [name=tag]", "two words")
 		b.click("#save-marks")

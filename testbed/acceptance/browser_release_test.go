@@ -29,17 +29,17 @@ func TestReleasingInABrowser(t *testing.T) {
 		b := openBrowser(t, school.Gateway, language, width)
 		b.signIn("hana", school.Users["hana"])
 		b.open("/web/browse")
-		b.follow(b.say("eポートフォリオ", "ePortfolio"))
+		b.follow(b.say("わたしの作品", "ePortfolio"))
 		b.expect(b.say("動画のため", "It is a video"), b.say("に直して", "Correct its tags"), b.say("形式：PNG", "Format: a PNG"))
 		b.look("outlooks")
 
 		b.follow(name)
 		b.click("#masked-view")
-		b.expect(b.say("位置情報", "location data"))
+		b.expect(b.say("とった場所", "location data"))
 		b.look("release")
 		officer.Get(name).Is(403)
 		b.click("#release")
-		b.expect(b.say("そのまま届きます", "get it as it is"))
+		b.expect(b.say("そのまま見えます", "get it as it is"))
 		officer.Get(name).Reads(film)
 		b.expect(b.say("コピーには", "Copies keep their own release"))
 		b.click("#take-back")
@@ -69,14 +69,14 @@ func TestReleasingInABrowser(t *testing.T) {
 		b.click(".crumbs li:last-child a")
 		b.follow("good.txt")
 		b.click("#masked-view")
-		if shown := evaluate[string](b, `document.querySelector("#view pre").textContent`); shown != "Score: "+b.say("非表示", "masked") {
+		if shown := evaluate[string](b, `document.querySelector("#view pre").textContent`); shown != "Score: "+b.say("かくしたところ", "masked") {
 			t.Errorf("the text's view is %q", shown)
 		}
 		b.look("masked-view")
 
 		b.click(".crumbs li:last-child a")
 		b.follow("open.pdf")
-		b.expect(b.say("閉じていない <mask>", "A <mask> is not closed"), b.say("棒グラフ", "Bar and line charts"))
+		b.expect(b.say("そこから最後までがかくれます", "A <mask> is not closed"), b.say("棒グラフ", "Bar and line charts"))
 
 		b.click(".crumbs li:last-child a")
 		b.follow("moving.gif")

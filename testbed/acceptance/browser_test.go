@@ -201,8 +201,9 @@ func teachersJourney(b *browser, bed *bed) {
 		b.t.Errorf("the uploads' progress ended at %s", progress)
 	}
 	b.look("folder")
-	evaluate[bool](b, "confirm = () => false; true")
+	evaluate[bool](b, `confirm = () => false; window.listed = document.querySelector("#listing > *"); true`)
 	b.do(chromedp.SetUploadFiles("#upload input", []string{filepath.Join(writeFiles(b.t, "page.html", "other"), "page.html")}), chromedp.WaitVisible("#uploads .bad"))
+	b.until("!listed.isConnected") // the script renews the list
 	stored.Get("page.html").Reads(script)
 	b.follow("<b><img")
 	b.expect(script)
