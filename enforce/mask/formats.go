@@ -1,7 +1,6 @@
 package mask
 
 import (
-	"errors"
 	"image"
 	"io"
 	"slices"
@@ -89,28 +88,15 @@ var slots = make(chan struct{}, 2)
 // a failure of the disk is an outage, whatever the parser made of it.
 func contained(src io.ReaderAt, parse func(io.ReaderAt) error) (err error) {
 	slots <- struct{}{}
-	watched := &watchedSource{ReaderAt: src}
+	watched := &rebuild.Watched{ReaderAt: src}
 	defer func() {
 		<-slots
 		if recover() != nil {
 			err = unreadable
 		}
-		if err = asWithheld(err); watched.failure != nil {
-			err = watched.failure
+		if err = asWithheld(err); watched.Failure != nil {
+			err = watched.Failure
 		}
 	}()
 	return parse(watched)
-}
-
-type watchedSource struct {
-	io.ReaderAt
-	failure error
-}
-
-func (w *watchedSource) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := w.ReaderAt.ReadAt(p, offset)
-	if err != nil && !errors.Is(err, io.EOF) && offset >= 0 {
-		w.failure = err
-	}
-	return n, err
 }

@@ -49,7 +49,11 @@ func Draw(ctx context.Context, src Source, name string) (d Drawing, err error) {
 }
 
 // Thumbnail draws a picture, or a PDF's first page, small. The error is as Draw's.
-func Thumbnail(ctx context.Context, src Source) (d Drawing, err error) {
+func Thumbnail(ctx context.Context, src Source) (Drawing, error) {
+	return drawReduced(ctx, src, 1, thumbnailSide)
+}
+
+func drawReduced(ctx context.Context, src Source, page, side int) (d Drawing, err error) {
 	kind, _, err := sniff(src)
 	if err != nil {
 		return d, err
@@ -58,10 +62,10 @@ func Thumbnail(ctx context.Context, src Source) (d Drawing, err error) {
 	}
 	err = contained(ctx, src, func(src Source) (err error) {
 		if kind == shown.PDF {
-			d, err = drawPage(src, 1, thumbnailSide)
+			d, err = drawPage(src, page, side)
 			return err
 		}
-		small, err := picture.Reduced(src, src.Size, thumbnailSide)
+		small, err := picture.Reduced(src, src.Size, side)
 		if err == nil {
 			d, err = encode(small)
 		}

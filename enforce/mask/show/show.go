@@ -62,7 +62,7 @@ func contained(ctx context.Context, src Source, parse func(Source) error) (err e
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	watched := &watchedSource{ReaderAt: src.ReaderAt}
+	watched := &rebuild.Watched{ReaderAt: src.ReaderAt}
 	defer func() {
 		<-slots
 		if recover() != nil {
@@ -71,8 +71,8 @@ func contained(ctx context.Context, src Source, parse func(Source) error) (err e
 		if refusal, refused := errors.AsType[rebuild.Refusal](err); refused {
 			err = causeOf(refusal)
 		}
-		if watched.failure != nil {
-			err = watched.failure
+		if watched.Failure != nil {
+			err = watched.Failure
 		}
 	}()
 	src.ReaderAt = watched
@@ -91,17 +91,4 @@ func causeOf(refusal rebuild.Refusal) shown.Cause {
 		return shown.NoFont
 	}
 	return shown.Damaged
-}
-
-type watchedSource struct {
-	io.ReaderAt
-	failure error
-}
-
-func (w *watchedSource) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := w.ReaderAt.ReadAt(p, offset)
-	if err != nil && !errors.Is(err, io.EOF) && offset >= 0 {
-		w.failure = err
-	}
-	return n, err
 }

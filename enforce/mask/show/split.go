@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"kaban/enforce/mask/internal/pdf"
-	"kaban/enforce/mask/internal/picture"
 	"kaban/internal/shown"
 )
 
@@ -35,23 +34,6 @@ func Split(ctx context.Context, src Source, every int) (parts []Part, err error)
 }
 
 // Proof draws a picture, or a page of a PDF, for someone to see whose it is. The error is as Draw's.
-func Proof(ctx context.Context, src Source, page int) (d Drawing, err error) {
-	kind, _, err := sniff(src)
-	if err != nil {
-		return d, err
-	} else if kind != shown.PDF && kind != shown.Picture {
-		return d, shown.OtherFormat
-	}
-	err = contained(ctx, src, func(src Source) (err error) {
-		if kind == shown.PDF {
-			d, err = drawPage(src, page, proofSide)
-			return err
-		}
-		reduced, err := picture.Reduced(src, src.Size, proofSide)
-		if err == nil {
-			d, err = encode(reduced)
-		}
-		return err
-	})
-	return d, err
+func Proof(ctx context.Context, src Source, page int) (Drawing, error) {
+	return drawReduced(ctx, src, page, proofSide)
 }
