@@ -17,7 +17,7 @@ import (
 
 func TestNurseAndPrincipal(t *testing.T) {
 	b := startSmallBed(t)
-	b.run("roster", "import", "--yes", writeFiles(t, "teachers.csv", "id,name,roles\nnurse,養護,post=nurse\nofficer,校長,north:post=principal\n",
+	b.run("roster", "import", "--yes", writeFiles(t, "teachers.csv", "id,name,roles\nnurse,養護,post=nurse\nofficer,入試,north:post=principal\n",
 		"relations.csv", "person,relation,target,from,to\nofficer,staff,north,2019-04-01,\n"))
 	const class, hana = "dav/北中学校/2年1組 (2019)", "/山田 花子 (hana)"
 	nurse, principal := b.onGateway("nurse"), b.onGateway("officer")
@@ -38,7 +38,7 @@ func TestNurseAndPrincipal(t *testing.T) {
 	b.visit("nurse").inJapanese().get("/web/browse", "path", place+"/Personal").Is(200).Has("健康記録")
 	b.visit("officer").get("/web/browse", "path", place+"/Personal/health/check.txt").Is(200).Has("31 Mar 2020")
 
-	b.run("roster", "import", "--yes", writeFiles(t, "teachers.csv", "id,name,roles\nofficer,校長,south:post=principal\n"))
+	b.run("roster", "import", "--yes", writeFiles(t, "teachers.csv", "id,name,roles\nofficer,入試,south:post=principal\n"))
 	testkit.Until(t, "the post to be at another school", func() bool { return b.onNode("officer", "hana").Get("Personal/health/check.txt").Status == 404 })
 }
 

@@ -22,7 +22,7 @@ type generator struct {
 
 // valuesByType are few and close together, so that comparisons often fall on their boundary.
 var valuesByType = map[string][]string{
-	"string":  {"math", "math", "数学"},
+	"string":  {"math", "math", "数学", "算数"},
 	"integer": {"2015", "2016", "2018", "2019", "2019", "2020"},
 	"date":    {"2018-04-01", "2019-03-31", "2019-04-01", "2019-12-14", "2019-12-15", "2020-03-31"},
 	"boolean": {"true", "false"},
@@ -41,6 +41,7 @@ var schoolValues = map[string][]string{
 	"urn:kaban:attribute:workflowTransition":            {"declare", "close", "release", "accept", "withdraw"},
 	"urn:kaban:attribute:workflowDays":                  {"0", "0", "89", "89", "90"},
 	"urn:kaban:attribute:schoolRelation":                {"manage", "staff"},
+	"urn:kaban:role:post":                               {"nurse", "nurse", "principal", "trainee"},
 }
 
 func newGenerator(t *testing.T, policy xacml.Source) *generator {
