@@ -38,7 +38,7 @@ var operationSamples = map[string][]twinSample{
 	"COPY ?trash":        {{target: "{url}?trash", headers: []string{"Destination", "{url}"}}},
 	"DELETE ?withdraw":   {{target: "{url}?withdraw"}},
 
-	"GET ?about":      {{target: "{url}?about"}},
+	"GET ?about":      {{target: "{url}?about"}, {target: "{url}?about&below"}},
 	"GET ?preview":    {{target: "{url}?preview"}, {target: "{url}?preview&page=1"}},
 	"GET ?zip":        {{target: "{url}?zip"}, {target: "{url}?zip&only=photo.png"}},
 	"GET ?marks&page": {{target: "{url}?marks&page=1"}},
