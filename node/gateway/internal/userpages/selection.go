@@ -39,12 +39,16 @@ func selected(v *web.Visit) (names []string, err error) {
 	return names, nil
 }
 
-func selection(v *web.Visit) error {
-	folder, err := v.Place()
-	if err != nil {
-		return err
+// selectedIn returns the request's folder too.
+func selectedIn(v *web.Visit) (folder dav.Path, names []string, err error) {
+	if folder, err = v.Place(); err == nil {
+		names, err = selected(v)
 	}
-	names, err := selected(v)
+	return folder, names, err
+}
+
+func selection(v *web.Visit) error {
+	folder, names, err := selectedIn(v)
 	if err != nil {
 		return err
 	}
@@ -64,11 +68,7 @@ func selection(v *web.Visit) error {
 
 // downloadZip sends a folder, or what is selected in it.
 func downloadZip(v *web.Visit) error {
-	folder, err := v.Place()
-	if err != nil {
-		return err
-	}
-	names, err := selected(v)
+	folder, names, err := selectedIn(v)
 	if err != nil {
 		return err
 	}
